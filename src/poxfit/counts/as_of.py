@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from poxfit.counts.aggregate.linelist import LineList
-from poxfit.counts.aggregate.series import period_of
 from poxfit.counts.aggregate.tally import Tallied, Tally
 from poxfit.counts.aggregate.triangle import remark_on_report_dates, reports_of
 from poxfit.counts.counts import LONGEST_SILENCE, Counts, Reports
+from poxfit.counts.dates.spacing import period_of
 from poxfit.counts.notes import Notes
 from poxfit.errors import InputError
 from poxfit.notices.reading import ReadingCode, term

@@ -18,10 +18,9 @@ from poxfit.counts.checks.numbers import check_deaths, check_numbers, unused_num
 from poxfit.counts.checks.rows import Ledger, account_for_rows, check_rows
 from poxfit.counts.columns import filters
 from poxfit.counts.columns.geography import measures_of_place
-from poxfit.counts.counts import CASES, Counts, Period
+from poxfit.counts.counts import CASES, DEATHS, Counts, Period
 from poxfit.counts.options import Columns
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.vocabulary import ONSET
 from poxfit.counts.structure import Structure
 from poxfit.notices import Notice
 from poxfit.notices.reading import ReadingCode, ReadingPhrase
@@ -84,7 +83,7 @@ def count(
         _periods(periods),
         name or location,
         reports=find_reports(counter, tallied, periods, dated, as_of, notes),
-        onsets=bool(timeline.column.words & ONSET),
+        onsets=bool(timeline.column.words & vocabulary.ONSET),
         levels=tuple(series for series, each in tallied.items() if each.level is not None),
     )
     if as_of:
@@ -126,7 +125,7 @@ def _periods(table: pd.DataFrame) -> tuple[Period, ...]:
 
 def _summary(counts: Counts) -> Notice:
     totals = [ReadingPhrase.SO_MANY_CASES(count=counts.total() or 0)]
-    if (deaths := counts.total("deaths")) is not None:
+    if (deaths := counts.total(DEATHS)) is not None:
         totals.append(ReadingPhrase.SO_MANY_DEATHS(count=deaths))
     first, last = counts.periods[0], counts.periods[-1]
     return ReadingCode.READ(

@@ -4,7 +4,6 @@ They are plain values, so that the plan of a run can hold every location's witho
 """
 
 import csv
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -14,7 +13,8 @@ from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from poxfit.errors import InputError
-from poxfit.notices import Notice, Severity, sentence, sentences
+from poxfit.files import NUMBER
+from poxfit.notices import Notice, Severity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +25,8 @@ STANDARD_SERIES = (CASES, DEATHS)  # columns of every counts.csv, even if empty
 DAY = timedelta(days=1)
 PATIENCE = timedelta(weeks=4)
 MISSED_PERIODS = 3
+# So long after a file's last report, its silence no longer means that there were no cases.
+LONGEST_SILENCE = timedelta(weeks=2)
 SUBNATIONAL = " (subnational)"  # marks a district whose name is also a country's
 
 
@@ -33,8 +35,8 @@ def as_written(name: str) -> str:
     return name.removesuffix(SUBNATIONAL)
 
 
-# So long after a file's last report, its silence no longer means that there were no cases.
-LONGEST_SILENCE = timedelta(weeks=2)
+def month_end(day: date) -> date:
+    return (day.replace(day=1) + 31 * DAY).replace(day=1) - DAY
 
 
 @dataclass(frozen=True)
@@ -179,9 +181,9 @@ class Counts:
                 f"{self.periods[0].start or self.periods[0].end} to {self.periods[-1].end}. "
                 "Widen `from` and `to`, or leave them out."
             )
-        return self._with(kept)
+        return self.only(kept)
 
-    def _with(self, periods: Sequence[Period]) -> "Counts":
+    def only(self, periods: Sequence[Period]) -> "Counts":
         """These periods, and only their reports."""
         ends, reports = {period.end for period in periods}, self.reports
         reports = reports and reports.where([end in ends for end in reports.ends])
@@ -196,7 +198,7 @@ class Counts:
         """
         reports = self.reports
         if reports is None:
-            known = self._with([period for period in self.periods if period.end <= day])
+            known = self.only([period for period in self.periods if period.end <= day])
             known = replace(known, stood_on=max(day, known.stood_on or day))
         elif day > reports.until + LONGEST_SILENCE:
             known = self
@@ -241,7 +243,7 @@ class Counts:
             start = periods[-1].end + DAY
             end = start + (length - 1) * DAY
             if start.day == 1 and 28 <= length <= 31:
-                end = (start + 31 * DAY).replace(day=1) - DAY
+                end = month_end(start)
             periods.append(Period(start, end, nothing))
         periods = [replace(p, end=min(p.end, day)) for p in periods if (p.start or p.end) <= day]
         reports = replace(reports, ends=tuple(min(end, day) for end in reports.ends), until=day)
@@ -250,7 +252,7 @@ class Counts:
     def to_csv(self) -> str:
         lines = [",".join(["start", "end", *self.series])]
         for period in self.periods:
-            numbers = ("" if n is None else f"{n:.12g}" for n in period.counts.values())
+            numbers = ("" if n is None else NUMBER % n for n in period.counts.values())
             lines.append(",".join([str(period.start or ""), str(period.end), *numbers]))
         return "\n".join(lines) + "\n"
 
@@ -268,12 +270,7 @@ class Counts:
 
     def to_json(self) -> dict[str, Any]:
         notices = [notice.to_json() for notice in self.notices]
-        return {
-            "csv": self.to_csv(),
-            "location": self.location,
-            "notices": notices,
-            **self.details,
-        }
+        return {"csv": self.to_csv(), "location": self.location, "notices": notices} | self.details
 
     @property
     def details(self) -> dict[str, Any]:
@@ -283,7 +280,7 @@ class Counts:
         details |= {"levels": list(self.levels), "stood_on": self.stood_on and str(self.stood_on)}
         return {key: value for key, value in details.items() if value}
 
-    def _with_details(self, stored: Mapping[str, Any]) -> "Counts":
+    def with_details(self, stored: Mapping[str, Any]) -> "Counts":
         return replace(
             self,
             reports=Reports.from_json(stored["reports"]) if "reports" in stored else None,
@@ -295,92 +292,17 @@ class Counts:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Counts":
         notices = map(Notice.from_json, stored["notices"])
-        return cls.from_csv(stored["csv"], stored["location"], notices)._with_details(stored)
+        return cls.from_csv(stored["csv"], stored["location"], notices).with_details(stored)
 
     def to_frame(self) -> "pd.DataFrame":
         """As `read_counts` describes it."""
-        import numpy as np
-        import pandas as pd
+        from poxfit.counts.frames import to_frame
 
-        dates = {
-            "start": np.array([period.start for period in self.periods], "datetime64[us]"),
-            "end": np.array([period.end for period in self.periods], "datetime64[us]"),
-        }
-        numbers = {n: np.array([p.counts[n] for p in self.periods], float) for n in self.series}
-        frame = pd.DataFrame(dates | numbers)
-        frame.attrs = {
-            "understood": sentences(self.understood),
-            "remarks": sentences(self.remarks),
-            "location": self.location,
-            "notices": [notice.to_json() for notice in self.notices],
-        }
-        if details := self.details:
-            # As text, since pandas copies `attrs` at every step.
-            frame.attrs["details"] = json.dumps({"csv": self.to_csv(), **details})
-        return frame
+        return to_frame(self)
 
-    @classmethod
-    def from_frame(cls, frame: "pd.DataFrame", series: Iterable[str] = ()) -> "Counts":
+    @staticmethod
+    def from_frame(frame: "pd.DataFrame", series: Iterable[str] = ()) -> "Counts":
         """A table like `to_frame`'s, which a user may have made or changed."""
-        import pandas as pd
+        from poxfit.counts.frames import from_frame
 
-        if not isinstance(frame, pd.DataFrame) or not {"start", "end", CASES} <= set(frame):
-            raise InputError(
-                "counts: expected columns start, end and cases. Use poxfit.read_counts."
-            )
-        names = list(dict.fromkeys([*STANDARD_SERIES, *(n for n in series if n in frame)]))
-        periods = tuple(
-            Period(
-                None if pd.isna(start) else start.date(),
-                end.date(),
-                {n: None if pd.isna(v) else v for n, v in zip(names, numbers, strict=True)},
-            )
-            for start, end, *numbers in _checked(frame, names).itertuples(index=False)
-        )
-        # The sentences are the public part, so those that are still there decide.
-        coded = {sentence(n): n for n in map(Notice.from_json, frame.attrs.get("notices", []))}
-        notices = [coded[text] for text in frame.attrs.get("understood", []) if text in coded]
-        notices += [coded.get(t) or Notice.from_json(t) for t in frame.attrs.get("remarks", [])]
-        details = json.loads(frame.attrs.get("details", "{}"))
-        counts = cls(periods, frame.attrs.get("location"), tuple(notices))._with_details(details)
-        if counts.reports is None:
-            return counts
-        # Reports hold for periods that were picked out, but not for ones that were changed.
-        read = {(p.start, p.end): p.counts for p in cls.from_csv(details["csv"]).periods}
-        for period in periods:
-            before = read.get((period.start, period.end))
-            if before is None or any(before.get(n, v) != v for n, v in period.counts.items()):
-                return replace(counts, reports=None)
-        changes = {name: each for name, each in counts.reports.changes.items() if name in names}
-        return replace(counts, reports=replace(counts.reports, changes=changes))._with(periods)
-
-
-def _checked(frame: "pd.DataFrame", series: list[str]) -> "pd.DataFrame":
-    """A clean copy, in order of date."""
-    import numpy as np
-    import pandas as pd
-
-    try:
-        table = frame.reindex(columns=["start", "end", *series])
-        table.attrs = {}
-        for column in ("start", "end"):
-            table[column] = pd.to_datetime(table[column], format="ISO8601").dt.normalize()
-        table = table.astype(dict.fromkeys(series, float))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"counts: {error!s:.100}. Use poxfit.read_counts.") from None
-    table = table.sort_values("end", ignore_index=True)
-    numbers = table[series]
-    faults = {
-        "has no dates": table["end"].isna() | (table["start"].isna() & (table.index > 0)),
-        "ends before it starts": table["end"] < table["start"],
-        "overlaps the one before": table["start"] <= table["end"].shift(),
-        "has a negative or infinite count": ((numbers < 0) | np.isinf(numbers)).any(axis=1),
-    }
-    for fault, rows in faults.items():
-        if rows.any():
-            raise InputError(
-                f"counts: period {rows.argmax() + 1} {fault}. Mend it, or use poxfit.read_counts."
-            )
-    if table.empty:
-        raise InputError("counts: there are no periods. Check the file and the dates kept.")
-    return table
+        return from_frame(frame, series)

@@ -3,8 +3,10 @@
 import json
 from collections.abc import Iterable
 from datetime import date
+from itertools import islice
 from typing import NamedTuple
 
+from poxfit.counts.options import as_list
 from poxfit.errors import InputError
 from poxfit.notices import Notice, sentence
 from poxfit.notices.reading import ReadingPhrase
@@ -12,6 +14,7 @@ from poxfit.phrases import shell_word
 
 # Each step of the reader appends what it understood, and the faults that it found.
 Notes = list[Notice]
+MOST_OFFERED = 4  # settings, in one refusal
 
 
 class Setting(NamedTuple):
@@ -29,16 +32,21 @@ class Undecided(InputError):
         self.cause, self.options, self.reshape, self.also = cause, options, reshape, also
 
 
+def choices(column: str, values: Iterable[str]) -> list[Setting]:
+    """To keep the rows of one value, for each of the first few."""
+    return [Setting(column, value, "where") for value in islice(values, MOST_OFFERED)]
+
+
 def cure(key: str, value: str, section: str = "columns") -> Notice:
-    return as_written([Setting(key, value, section)])
+    return cure_by([Setting(key, value, section)])
 
 
-def as_written(settings: list[Setting]) -> Notice:
+def cure_by(settings: list[Setting]) -> Notice:
     """The lines of config, and the options, that settle a doubt."""
     sections: dict[str, list[str]] = {}
     options = []
     for key, value, section in settings:
-        values = [value] if isinstance(value, str) else value
+        values = as_list(value)
         text = _yaml(value) if isinstance(value, str) else f"[{', '.join(map(_yaml, values))}]"
         outer, _, inner = key.partition(".") if section == "columns" else (key, "", "")
         text = f"{{{_yaml(inner)}: {text}}}" if inner else text

@@ -6,12 +6,17 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, PositiveInt, field_validator
 
+from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.documents import Section
 
 Every = Literal["week", "month", "year"]
 # A flow counts what happened in a period; a level is the number there on its last day.
 Observed = Mapping[str, Literal["flow", "level"]]
 Where = Mapping[str, str | int | float | Sequence[str | int | float]]
+
+
+def as_list(names: str | list[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else names or []
 
 
 class Columns(Section):
@@ -85,7 +90,7 @@ class Columns(Section):
     @classmethod
     def _further_series(cls, value: dict[str, Any] | None) -> dict[str, Any] | None:
         for name in value or {}:
-            if name in ("cases", "deaths"):
+            if name in STANDARD_SERIES:
                 raise ValueError(f"{name} has a key of its own: write columns: {{{name}: ...}}.")
             if name in ("start", "end") or not name.isidentifier():
                 raise ValueError(f"{name!r} cannot name a series. Use one such as in_hospital.")

@@ -7,11 +7,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-import numpy as np
-
 from poxfit.counts.aggregate.tally import Tally
 from poxfit.counts.checks.hints import with_tried_hints
-from poxfit.counts.columns.geography import is_aggregate
 from poxfit.counts.columns.series import further_series, subject
 from poxfit.counts.counting import count
 from poxfit.counts.counts import Counts
@@ -20,7 +17,7 @@ from poxfit.counts.files.header import dates_into_rows
 from poxfit.counts.files.table import Table
 from poxfit.counts.levels import Part
 from poxfit.counts.notes import Notes, Setting, Undecided, cure
-from poxfit.counts.options import Columns, ColumnsLike, Every, Observed, Where
+from poxfit.counts.options import Columns, ColumnsLike, Every, Observed, Where, as_list
 from poxfit.counts.parsing.vocabulary import fold
 from poxfit.counts.structure import Structure, find_structure
 from poxfit.documents import validate
@@ -50,10 +47,9 @@ class _File:
         if (key := repr(settings)) not in self._tried:
             columns, where = self._with(settings)
             table, notes = self._table(columns, where)
-            found = find_structure(
+            self._tried[key] = find_structure(
                 table, columns, where, self.label, self.series, self.parts, list(notes)
             )
-            self._tried[key] = found
         return self._tried[key]
 
     def _with(self, settings: list[Setting]) -> tuple[Columns, Where]:
@@ -70,7 +66,7 @@ class _File:
     def _table(self, columns: Columns, where: Where) -> tuple[Table, Notes]:
         if (key := columns.model_dump_json(include=_OF_THE_FILE)) not in self._tables:
             named = [columns.cases, columns.deaths, *(columns.series or {}).values()]
-            spoken = [*where, *(name for names in named for name in np.ravel(names or ""))]
+            spoken = [*where, *(name for names in named for name in as_list(names))]
             notes: Notes = []
             table = read_table(self.path, columns, set(map(fold, spoken)), notes)
             self._tables[key] = dates_into_rows(table, notes), notes
@@ -109,7 +105,7 @@ class _File:
         except InputError as error:
             text = str(error)
             if isinstance(error, Undecided):
-                text = str(with_tried_hints(error, lambda each: self.attempt(each, step)))
+                text = with_tried_hints(error, lambda each: self.attempt(each, step))
             joint = ", " if text.startswith("line ") else ": "
             raise InputError(f"{self.label}{joint}{printable(text)}") from None
 
@@ -156,7 +152,7 @@ def open_source(
 
 def _locations(structure: Structure) -> list[str]:
     if isinstance(structure.counter, Tally) and structure.counter.layout.places:
-        return [name for name in structure.counter.layout.places if not is_aggregate(name)]
+        return structure.counter.layout.locations
     return structure.geography.every_place() if structure.geography else []
 
 

@@ -27,7 +27,7 @@ from poxfit.counts.notes import Notes
 from poxfit.counts.options import Columns, Observed, Where
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.dates import stated_cutoff
-from poxfit.counts.parsing.vocabulary import CASES, DEATHS, PROSE, words
+from poxfit.counts.parsing.vocabulary import words
 from poxfit.notices.reading import ReadingCode
 
 
@@ -67,7 +67,7 @@ def find_structure(
         for column in table.columns
         if not (layout and column in layout.used)
         and column not in of_levels
-        and not (column.words & PROSE or tells_time(column))
+        and not (column.words & vocabulary.PROSE or tells_time(column))
     ]
     # What the user chose with `where` is theirs to add up.
     chosen = [table.find(name, "where") for name in where]
@@ -114,24 +114,19 @@ def find_structure(
     defining = [
         c for c in labels if c in by_class or c.words & vocabulary.CLASSIFICATION - {"status"}
     ]
+    made_on = _made_on(table)
     return Structure(
-        columns,
-        counter,
-        geography,
-        diseases,
-        classes,
-        defining,
-        _made_on(table),
-        rows_in_file,
-        notes,
+        columns, counter, geography, diseases, classes, defining, made_on, rows_in_file, notes
     )
 
 
 def _named_as_deaths(label: str, table: Table) -> bool:
     """Whether only the file's name says what it counts, and says deaths."""
     named = words(Path(label).name)
-    in_header = any(column.words & (CASES | DEATHS) for column in table.columns)
-    return bool(named & DEATHS) and not named & CASES and not in_header
+    in_header = any(
+        column.words & (vocabulary.CASES | vocabulary.DEATHS) for column in table.columns
+    )
+    return bool(named & vocabulary.DEATHS) and not named & vocabulary.CASES and not in_header
 
 
 def _made_on(table: Table) -> date | None:

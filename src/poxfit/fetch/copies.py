@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from poxfit.fetch.download import Download
-from poxfit.files import read_json, write_bytes, write_json
+from poxfit.files import file_digest, move, read_json, write_bytes, write_json
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,10 @@ class Copy:
             return dict(read_json(self.folder / "conditions.json"))
         return {}
 
-    def _sha256(self) -> str | None:
-        return hashlib.sha256(self.good.read_bytes()).hexdigest() if self.good.exists() else None
-
     def discard_if_damaged(self) -> bool:
         """Delete a copy that is not what was accepted, and say whether there was one."""
         stored = self._stored()
-        if self._sha256() in (None, stored.get("sha256"), stored.get("replaces")):
+        if file_digest(self.good) in (None, stored.get("sha256"), stored.get("replaces")):
             return False
         self.good.unlink()
         return True
@@ -42,7 +39,9 @@ class Copy:
     def conditions(self) -> dict[str, str]:
         """Only if they are those of this very copy: a run may have died between the two files."""
         stored = self._stored()
-        return stored.get("headers", {}) if stored.get("sha256", "") == self._sha256() else {}
+        return (
+            stored.get("headers", {}) if stored.get("sha256", "") == file_digest(self.good) else {}
+        )
 
     def holds(self, fetched: Download) -> bool:
         return self.good.exists() and self.good.read_bytes() == fetched.body
@@ -53,8 +52,12 @@ class Copy:
     def accept(self, fetched: Download) -> None:
         """The hashes go first, so that the copy has one wherever a run is killed."""
         content = hashlib.sha256(fetched.body).hexdigest()
-        stored = {"sha256": content, "replaces": self._sha256(), "headers": fetched.conditions}
+        stored = {
+            "sha256": content,
+            "replaces": file_digest(self.good),
+            "headers": fetched.conditions,
+        }
         write_json(self.folder / "conditions.json", stored)
         if not self.holds(fetched):
-            self.offered.replace(self.good)
+            move(self.offered, self.good)
         write_json(self.folder / "conditions.json", stored | {"replaces": None})

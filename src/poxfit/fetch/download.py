@@ -15,6 +15,7 @@ import requests
 import urllib3
 
 from poxfit import __version__
+from poxfit.counts.files import unpack
 from poxfit.fetch.address import Address
 from poxfit.fetch.pages import all_pages
 from poxfit.fetch.response import DownloadError, Response
@@ -24,7 +25,7 @@ LONGEST_PAUSE = 120
 TIMEOUT = (10.0, 30.0)  # seconds to connect, and between bytes
 LONGEST_WAIT = 60.0  # seconds until an answer's headers are whole
 LONGEST_DOWNLOAD = 900.0  # seconds for all tries, pauses and pages together
-MOST_BYTES = 250_000_000  # as much as the reader takes
+MOST_BYTES = unpack.MAX_BYTES  # as much as the reader takes
 PASSING = {408, 425, 429, 500, 502, 503, 504}
 
 T = TypeVar("T")

@@ -83,11 +83,10 @@ def all_pages(first: Response, url: str, get: Callable[[str], Response]) -> byte
     page = _Page(first)
     if page.is_socrata and not page.link and page.offset_if_full():
         page = _Page(get(_in_stable_order(page)))
-    pages, rows, seen = [page], 0, set()
+    pages, rows, seen = [page], len(page.rows), set()
     while following := _following(page, rows, pages[0].total):
         if len(pages) == MOST_PAGES:
             raise DownloadError(f"the source has over {MOST_PAGES:,} pages. {_WHOLE}")
-        rows += len(page.rows)
         seen.add(hash(repr(page.rows)))
         target = _on_same_host(urljoin(page.response.url, following), url, first.url)
         try:
@@ -99,16 +98,16 @@ def all_pages(first: Response, url: str, get: Callable[[str], Response]) -> byte
         if page.rows and hash(repr(page.rows)) in seen:
             raise DownloadError(f"the source comes in pages, and they repeat. {_WHOLE}")
         pages.append(page)
-    if len(pages) > 1 and (total := pages[0].total) not in (None, rows + len(page.rows)):
-        found = rows + len(page.rows)
-        raise DownloadError(f"the pages hold {found:,} rows, but the source states {total:,}")
+        rows += len(page.rows)
+    if len(pages) > 1 and (total := pages[0].total) not in (None, rows):
+        raise DownloadError(f"the pages hold {rows:,} rows, but the source states {total:,}")
     return None if page.response is first else _joined(pages)
 
 
-def _following(page: _Page, earlier_rows: int, total: int | None) -> str | None:
-    """The address of the next page, if there is one."""
+def _following(page: _Page, rows: int, total: int | None) -> str | None:
+    """The address of the next page, if there is one. `rows` counts those of all pages so far."""
     about = page.reply.about if page.reply else {}
-    if total is not None and earlier_rows + len(page.rows) >= total:
+    if total is not None and rows >= total:
         return None
     if page.link:
         # CKAN links on from an empty page without end. OData may have one in the middle.
@@ -120,8 +119,8 @@ def _following(page: _Page, earlier_rows: int, total: int | None) -> str | None:
         offset = page.offset_if_full()
     if offset and page.rows:
         return page.skipping(offset)
-    if offset or total or (page.reply and page.reply.goes_on(earlier_rows + len(page.rows))):
-        sent = f"{earlier_rows + len(page.rows):,} rows" + (f" of {total:,}" if total else "")
+    if offset or total or (page.reply and page.reply.goes_on(rows)):
+        sent = f"{rows:,} rows" + (f" of {total:,}" if total else "")
         raise DownloadError(f"the server sent only {sent}, and no link to the rest. {_WHOLE}")
     return None
 

@@ -1,6 +1,10 @@
 """What the reader understood of a file, and the faults that it found in the data."""
 
+from functools import partial
+
 from poxfit.notices.notice import Code, Notice, info, warning
+
+_fault = partial(warning, topic="data")
 
 
 class ReadingCode(Code):
@@ -9,33 +13,27 @@ class ReadingCode(Code):
     CELLS = info("Cells: separated by {separator}, with data from line {line}.")
     SHEET = info("Sheet: {sheet:quoted}, with data from row {row}.{unused}")
     DATES_ACROSS = info("Layout: a column per date, from {first} to {last}.")
-    NAMED_AS_DEATHS = warning(
-        "The file's name speaks of deaths, but its counts were read as cases.", "data"
-    )
+    NAMED_AS_DEATHS = _fault("The file's name speaks of deaths, but its counts were read as cases.")
 
     # Rows
     ROWS_KEPT = info(
         "Rows: kept {kept:,} of {rows:,}, where {column:quoted} is {values:some quoted}."
     )
-    NO_SUCH_ROW = warning("No row has {value:quoted} in {column:quoted}.", "data")
+    NO_SUCH_ROW = _fault("No row has {value:quoted} in {column:quoted}.")
     CLASSES_COUNTED = info("Counted: rows where {column:quoted} is {values:some quoted}.")
     OTHER_CLASSES = info("Left out {rows:row|rows} by {column:quoted}: {classes:some}.")
-    UNCONFIRMED_ROWS = warning(
-        "Left out {rows:row|rows} by {column:quoted}: {classes:some}.", "data"
+    UNCONFIRMED_ROWS = _fault("Left out {rows:row|rows} by {column:quoted}: {classes:some}.")
+    NONE_CONFIRMED = _fault(
+        "No case is marked as confirmed: the counts are of {values:some quoted}."
     )
-    NONE_CONFIRMED = warning(
-        "No case is marked as confirmed: the counts are of {values:some quoted}.", "data"
-    )
-    UNKNOWN_CLASSES = warning(
+    UNKNOWN_CLASSES = _fault(
         "Every row was counted, whether {column:quoted} is {values:some quoted}. If only some are "
-        "cases, name them, as in {cure}",
-        "data",
+        "cases, name them, as in {cure}"
     )
     ROWS_OF_NOTES = info("Skipped: {rows:row|rows} of totals or notes.")
-    UNDATED_ROWS = warning(
+    UNDATED_ROWS = _fault(
         "Left out {rows:undated row|undated rows}, with no date in {column:quoted} (the first is "
-        "line {line}).",
-        "data",
+        "line {line})."
     )
     SPANNING_ROWS = info("Left out {rows:row|rows} that span others.")
 
@@ -47,37 +45,31 @@ class ReadingCode(Code):
         "Cells under dates: of {rows:,}, {used:,} used alone, {merged:,} merged with others of "
         "their period, and {left:,} left out{reasons}."
     )
-    DATES_LOST = warning(
+    DATES_LOST = _fault(
         "The counts run from {first:date} to {last:date}, but {rows:row|rows} outside that time "
         "had numbers and were left out (the first is line {line}). Check whether their labels "
-        "change there.",
-        "data",
+        "change there."
     )
-    DEFINITION_CHANGES = warning(
+    DEFINITION_CHANGES = _fault(
         "On {day:date}, {column:quoted} changes from {before:quoted} to {after:quoted}. A rise or "
-        "fall there may come from the definition, and not from the outbreak.",
-        "data",
+        "fall there may come from the definition, and not from the outbreak."
     )
 
     # Places and strata
-    RESPELT = warning(
-        "In {column:quoted}, {names:and quoted} never share a date, and were taken as one place.",
-        "data",
+    RESPELT = _fault(
+        "In {column:quoted}, {names:and quoted} never share a date, and were taken as one place."
     )
-    MAYBE_RESPELT = warning(
+    MAYBE_RESPELT = _fault(
         "{other:quoted} in {column:quoted} never shares a date with {location:quoted}. If they are "
-        "one place, its counts are incomplete: spell it one way.",
-        "data",
+        "one place, its counts are incomplete: spell it one way."
     )
-    ENTERS_WITH_BACKLOG = warning(
+    ENTERS_WITH_BACKLOG = _fault(
         "The first total of {name:quoted}, {total:,.0f} on {day:date}, comes after the others'. "
-        "Its earlier counts all fall in that period, so a peak there may be false.",
-        "data",
+        "Its earlier counts all fall in that period, so a peak there may be false."
     )
-    COUNTED_TWICE = warning(
+    COUNTED_TWICE = _fault(
         "The rows of {column:quoted} were added up as told, but {value:quoted} is the sum of "
-        "others. Its cases are counted twice.",
-        "data",
+        "others. Its cases are counted twice."
     )
     LOCATION_IN_ROWS = info("Location: {location}, in {column:quoted}.")
     LOCATION_IN_COLUMNS = info("Location: {location}, which has columns of its own.")
@@ -86,25 +78,21 @@ class ReadingCode(Code):
         "Strata: took the totals in {columns:some quoted}, and not also their parts."
     )
     STRATA_TIER = info("Strata: took only rows where {column:quoted} is {value:quoted}.")
-    BLANK_PART = warning(
+    BLANK_PART = _fault(
         "A part is blank on line {lines:some}. The total of its period was taken as given, and "
-        "may leave that part out.",
-        "data",
+        "may leave that part out."
     )
-    SUBTOTALS = warning(
+    SUBTOTALS = _fault(
         "Left out {count:subtotal|subtotals} in {column:quoted}, equal to the sum of other rows in "
-        "every period: {values:some quoted}.",
-        "data",
+        "every period: {values:some quoted}."
     )
-    STRATA_MISSING = warning(
+    STRATA_MISSING = _fault(
         "In {count:period|periods} ({days:some date}) some strata have no row, so the sum may be "
-        "too low.",
-        "data",
+        "too low."
     )
-    CARRIED_FORWARD = warning(
+    CARRIED_FORWARD = _fault(
         "In {count:report|reports} ({days:some date}) some strata have no total in "
-        "{column:quoted}; their last one was carried forward.",
-        "data",
+        "{column:quoted}; their last one was carried forward."
     )
 
     # Dates and periods
@@ -120,181 +108,149 @@ class ReadingCode(Code):
         "Periods: {periods}; a date is its period's last day (overrule with date_is)."
     )
     ENDS_EXCLUDED = info("Periods: each ends the day before its end date, the next's start.")
-    WEEKS_MISSING = warning(
+    WEEKS_MISSING = _fault(
         "The dates are mostly a week apart, but none follows {day:date} for {days} days. The gap "
-        "was read as part of one long period; if weeks are missing, add them as blank rows.",
-        "data",
+        "was read as part of one long period; if weeks are missing, add them as blank rows."
     )
-    STRAY_DATE = warning(
+    STRAY_DATE = _fault(
         "Left out {rows:row|rows} whose year looks wrong ({cells:some}). Correct the file, or keep "
-        "them with {cure}",
-        "data",
+        "them with {cure}"
     )
-    LONG_GAP = warning(
-        "No row is dated between {first:date} and {last:date} (line {line}): check the years.",
-        "data",
+    LONG_GAP = _fault(
+        "No row is dated between {first:date} and {last:date} (line {line}): check the years."
     )
     DAYS_NUMBERED = info("Dates: counted from {day:date}, as the config says.")
-    CUT_OFF = warning(
+    CUT_OFF = _fault(
         "The last period, from {start:date}, is unfinished, and was cut off at {day:date}. A low "
-        "count there is no fall in cases.",
-        "data",
+        "count there is no fall in cases."
     )
     ADDED_UP = info("Added up by {every}.")
-    UNKNOWN_PART = warning(
+    UNKNOWN_PART = _fault(
         "A {every} with an unknown part is unknown as a whole, which leaves out {count:,.0f} "
-        "reported {series}.",
-        "data",
+        "reported {series}."
     )
-    LAST_UNFINISHED = warning(
+    LAST_UNFINISHED = _fault(
         "The last {every} is unfinished: it ends on {day:date}, after {days:day|days}. A low count "
-        "there is no fall in cases.",
-        "data",
+        "there is no fall in cases."
     )
 
     # Columns of counts
     CASES_FROM = info("Cases: {columns:and}.")
     DEATHS_FROM = info("Deaths: {columns:and}.")
     NO_DEATHS_FOUND = info("Deaths: none found.")
-    NO_CONFIRMED_COLUMN = warning(
-        "The file has no confirmed cases: {column:quoted} was used.", "data"
+    NO_CONFIRMED_COLUMN = _fault("The file has no confirmed cases: {column:quoted} was used.")
+    CASES_GUESSED = _fault(
+        "No column is named as cases, so {column:quoted} was taken for them. Confirm it with {cure}"
     )
-    CASES_GUESSED = warning(
-        "No column is named as cases, so {column:quoted} was taken for them. Confirm it with "
-        "{cure}",
-        "data",
-    )
-    DEATHS_UNUSED = warning(
+    DEATHS_UNUSED = _fault(
         "No deaths were read, since {columns:some quoted} may not go with these cases. Name one or "
-        "several to add up, as in {cure}",
-        "data",
+        "several to add up, as in {cure}"
     )
-    MORTALITY_AS_DEATHS = warning(
-        "{column:quoted} was read as numbers of deaths. If it is a rate, use {cure}", "data"
+    MORTALITY_AS_DEATHS = _fault(
+        "{column:quoted} was read as numbers of deaths. If it is a rate, use {cure}"
     )
-    FLAG_OF_DEATHS = warning(
+    FLAG_OF_DEATHS = _fault(
         "{column:quoted} marks the rows that count deaths, and the other rows were taken as the "
-        "cases. If the dead are not among those, use {cure}",
-        "data",
+        "cases. If the dead are not among those, use {cure}"
     )
     NUMBERS_UNUSED = info("Other columns of numbers, not used: {columns:some quoted}.")
     STATED_TOTAL_AGREES = info("Checked: the {series} add up to the total on line {line}.")
-    STATED_TOTAL_DIFFERS = warning(
+    STATED_TOTAL_DIFFERS = _fault(
         "The {series} add up to {added:,.0f}, but the total on line {line} says {stated:,.0f}. The "
-        "rows were used; the rest may have no date.",
-        "data",
+        "rows were used; the rest may have no date."
     )
-    MASKED_CELLS = warning(
+    MASKED_CELLS = _fault(
         "{count:cell|cells} of {column:quoted} masked or unreadable, and taken as unknown "
-        "({cells}).",
-        "data",
+        "({cells})."
     )
-    ROUNDED_CELLS = warning(
-        "{count:cell|cells} of {column:quoted} not whole, and rounded ({cell}).", "data"
-    )
-    UNKNOWN_COUNTS = warning(
+    ROUNDED_CELLS = _fault("{count:cell|cells} of {column:quoted} not whole, and rounded ({cell}).")
+    UNKNOWN_COUNTS = _fault(
         "No count of {series} for {count:period|periods} (ending {days:few date}): unknown, not "
-        "zero.{cure}",
-        "data",
+        "zero.{cure}"
     )
-    NEGATIVE_COUNTS = warning(
+    NEGATIVE_COUNTS = _fault(
         "Negative {series} in {count:period|periods} ({days:some date}): taken as a revision, and "
-        "taken off the periods before, so that the sum stands.",
-        "data",
+        "taken off the periods before, so that the sum stands."
     )
-    DEATHS_EXCEED_CASES = warning(
+    DEATHS_EXCEED_CASES = _fault(
         "Deaths exceed cases: {deaths:,.0f} against {cases:,.0f} by {day:date}. They may include "
-        "deaths of suspected cases, so their ratio is no case fatality ratio.",
-        "data",
+        "deaths of suspected cases, so their ratio is no case fatality ratio."
     )
     READ = info(
         "Read {periods:period|periods} from {first:date} to {last:date}, with {totals:and}."
     )
 
     # Running totals
-    TOTAL_IS_RUNNING = warning(
-        "{column:quoted} was read as running totals. If that is wrong, use {cure}", "data"
+    TOTAL_IS_RUNNING = _fault(
+        "{column:quoted} was read as running totals. If that is wrong, use {cure}"
     )
-    TOTAL_IS_OF_PERIOD = warning(
-        "{column:quoted} was read as each period's own count. If that is wrong, use {cure}", "data"
+    TOTAL_IS_OF_PERIOD = _fault(
+        "{column:quoted} was read as each period's own count. If that is wrong, use {cure}"
     )
-    RISING_READ_AS_TOTALS = warning(
+    RISING_READ_AS_TOTALS = _fault(
         "{column:quoted} hardly ever falls, and was read as running totals. If that is wrong, use "
-        "{cure}",
-        "data",
+        "{cure}"
     )
-    RISING_READ_AS_NEW = warning(
+    RISING_READ_AS_NEW = _fault(
         "{column:quoted} hardly ever falls, and was read as new counts. If that is wrong, use "
-        "{cure}",
-        "data",
+        "{cure}"
     )
     NEVER_FALLS = info(
         "{column:quoted} never falls, and was read as new counts. For running totals, use {cure}"
     )
-    TOTAL_WAVERS = warning(
-        "The total of {series} falls in {falls:,} of {reports:,} reports, as new counts would.",
-        "data",
+    TOTAL_WAVERS = _fault(
+        "The total of {series} falls in {falls:,} of {reports:,} reports, as new counts would."
     )
-    TOTAL_STARTS_ANEW = warning(
+    TOTAL_STARTS_ANEW = _fault(
         "The total of {series} drops from {before:,.0f} to {after:,.0f} on {day:date}, and rises "
-        "from there: taken as a count begun anew, with the earlier total carried on.",
-        "data",
+        "from there: taken as a count begun anew, with the earlier total carried on."
     )
-    TOTAL_DOUBLES = warning(
+    TOTAL_DOUBLES = _fault(
         "The total of {series} leaps from {before:,.0f} to {after:,.0f} on {day:date}, far more "
-        "than in any other report. Check for rows counted twice, a backlog or a new definition.",
-        "data",
+        "than in any other report. Check for rows counted twice, a backlog or a new definition."
     )
     FIRST_TOTAL = info(
         "The first total, {total:,.0f} on {day:date}, holds all earlier cases. It is kept as a "
         "period with no start."
     )
-    LARGE_FIRST_TOTAL = warning(FIRST_TOTAL.template, "data")
-    TOTALS_DISAGREE = warning(
+    LARGE_FIRST_TOTAL = _fault(FIRST_TOTAL.template)
+    TOTALS_DISAGREE = _fault(
         "After the first report, new {series} add up to {added:,.0f}, but the running total rises "
-        "by {risen:,.0f}. The totals were used.",
-        "data",
+        "by {risen:,.0f}. The totals were used."
     )
-    TOTAL_AFTER_GAP = warning(
+    TOTAL_AFTER_GAP = _fault(
         "The {series} of {days:some date} include those of the periods just before, which have no "
-        "total.",
-        "data",
+        "total."
     )
-    TOTAL_RESTARTS = warning(
+    TOTAL_RESTARTS = _fault(
         "The total of {series} starts again with the new year on {days:some date}; the earlier "
-        "total was carried on.",
-        "data",
+        "total was carried on."
     )
-    TOTAL_COLLAPSES = warning(
+    TOTAL_COLLAPSES = _fault(
         "The total of {series} collapses on {days:some date}: taken as a slip or a missing report, "
-        "and left out.",
-        "data",
+        "and left out."
     )
-    TOTAL_FALLS = warning(
+    TOTAL_FALLS = _fault(
         "The total of {series} falls {falls:some}: a revision or a slip. Earlier totals were "
-        "lowered, so that no period is negative and the sum is the last, {total:,.0f}.",
-        "data",
+        "lowered, so that no period is negative and the sum is the last, {total:,.0f}."
     )
 
     # Further series
     SERIES_FROM = info("Series {series}: {columns:and}.")
-    SERIES_IS_CASES = warning(
-        "{column:quoted} was taken for the cases, so it is not also the series {series}.", "data"
+    SERIES_IS_CASES = _fault(
+        "{column:quoted} was taken for the cases, so it is not also the series {series}."
     )
-    SERIES_UNREADABLE = warning(
+    SERIES_UNREADABLE = _fault(
         "The series {series} was left out, since it could not be read. To see why, name its "
-        "column, as in {cure}",
-        "data",
+        "column, as in {cure}"
     )
-    NOT_YET_COLLECTED = warning(
+    NOT_YET_COLLECTED = _fault(
         "The series {series} is 0 until {day:date}, through {cases:case|cases}, and then starts "
-        "high. Those zeros were taken as unknown.",
-        "data",
+        "high. Those zeros were taken as unknown."
     )
-    TOTAL_SPANS_GAP = warning(
+    TOTAL_SPANS_GAP = _fault(
         "The total of {series} on {days:some date} follows periods without one, so the count of "
-        "that period alone is unknown.",
-        "data",
+        "that period alone is unknown."
     )
 
     # Report dates
@@ -306,30 +262,26 @@ class ReadingCode(Code):
     REPORTS_ARE_INCREMENTS = info(
         "Report dates: {column:quoted}; each date's reports are added up (overrule with reports)."
     )
-    NO_REPORT_DATE = warning(
+    NO_REPORT_DATE = _fault(
         "There is no usable date in {column:quoted} for {rows:row|rows} (the first is line "
         "{line}). They count in the final numbers, but not as of an earlier day, and say nothing "
-        "of the delay.",
-        "data",
+        "of the delay."
     )
-    REPORTED_BEFORE_EVENT = warning(
+    REPORTED_BEFORE_EVENT = _fault(
         "In {rows:row|rows} the date in {column:quoted} is before the event's (the first is line "
-        "{line}). They were taken as reported on the day of the event.",
-        "data",
+        "{line}). They were taken as reported on the day of the event."
     )
     AS_REPORTED_BY = info("As of {day:date}: only what had been reported by the end of that day.")
     PERIODS_UNTIL = info(
         "As of {day:date}: later periods are left out. The file has no report dates, so earlier "
         "counts may hold cases that were reported after that day."
     )
-    REPORTS_END_EARLY = warning(
+    REPORTS_END_EARLY = _fault(
         "The file's last report is of {last:date}, long before {day:date}. The time since is left "
-        "out, and not taken as free of cases.",
-        "data",
+        "out, and not taken as free of cases."
     )
-    SERIES_NOT_DATED = warning(
-        "The file does not say when {series} became known, so they are unknown as of {day:date}.",
-        "data",
+    SERIES_NOT_DATED = _fault(
+        "The file does not say when {series} became known, so they are unknown as of {day:date}."
     )
 
     # Line lists
@@ -338,36 +290,32 @@ class ReadingCode(Code):
         "Deaths: from {columns:and quoted}; {dated:,} by date of death, {undated:,} by the case's "
         "date."
     )
-    REPEATED_ROWS = warning(
+    REPEATED_ROWS = _fault(
         "Left out {rows:row|rows} about a case that has another row, by {column:quoted} (the first "
-        "is line {line}). Each case counts once, as its latest row describes it.",
-        "data",
+        "is line {line}). Each case counts once, as its latest row describes it."
     )
-    SHARED_IDENTIFIERS = warning(
+    SHARED_IDENTIFIERS = _fault(
         "In {rows:row|rows}, {column:quoted} repeats that of what seems another case (the first "
-        "is line {line}). They were counted apart.",
-        "data",
+        "is line {line}). They were counted apart."
     )
-    DEATHS_UNDATED = warning(
+    DEATHS_UNDATED = _fault(
         "{undated:,} of {deaths:death|deaths} have no usable date, and were put on the case's. "
-        "They then come too early, which distorts a fitted fatality ratio.",
-        "data",
+        "They then come too early, which distorts a fitted fatality ratio."
     )
-    OUTCOMES_UNKNOWN = warning(
+    OUTCOMES_UNKNOWN = _fault(
         "The outcome is unknown for {unknown:,} of {cases:case|cases}, so the deaths are too few "
         "for a ratio to all cases. Among the {known:,} known outcomes the fatality ratio is "
-        "{ratio:.0%}.",
-        "data",
+        "{ratio:.0%}."
     )
-    NO_OUTCOMES = warning("No case has an outcome, so the deaths are unknown.", "data")
+    NO_OUTCOMES = _fault("No case has an outcome, so the deaths are unknown.")
     DEATHS_PARTLY_RECORDED = warning(
         "The fit assumes that {share:.0%} of deaths are recorded, as outcomes are, so its fatality "
         "ratio rests on the known outcomes. If deaths are recorded more readily than recoveries, "
         "it is too high.",
         "parameters",
     )
-    MAYBE_COUNTS = warning(
-        "Each row was counted as one case. If {column:quoted} holds the counts, use {cure}", "data"
+    MAYBE_COUNTS = _fault(
+        "Each row was counted as one case. If {column:quoted} holds the counts, use {cure}"
     )
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poxfit import InputError
-from poxfit.counts.parsing.dates import Style, parse_date, week
+from poxfit.counts.parsing.dates import Style, parse_span, week
 
 
 def two_rows(header, first, second):
@@ -118,8 +118,8 @@ def test_iso_weeks_agree_with_the_standard_library(day):
 
 
 def test_mmwr_has_a_week_53_in_2025_where_iso_has_none():
-    assert parse_date("2025-W53", Style()) is None
-    assert parse_date("2025-W53", Style(weeks="mmwr"))[:2] == (date(2025, 12, 28), date(2026, 1, 3))
+    assert parse_span("2025-W53", Style()) is None
+    assert parse_span("2025-W53", Style(weeks="mmwr"))[:2] == (date(2025, 12, 28), date(2026, 1, 3))
 
 
 @pytest.mark.parametrize(

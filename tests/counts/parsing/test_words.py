@@ -4,7 +4,7 @@ from itertools import accumulate
 import pytest
 
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.dates import Style, parse_date
+from poxfit.counts.parsing.dates import Style, parse_span
 
 NEW = "¶2024-01-13,3,0¶2024-01-14,9,2¶2024-01-15,4,1"
 
@@ -13,7 +13,7 @@ NEW = "¶2024-01-13,3,0¶2024-01-14,9,2¶2024-01-15,4,1"
 def test_a_language_has_twelve_months_and_only_the_groups_of_english(code):
     language = vocabulary.LANGUAGES[code]
     assert language.keys() <= vocabulary.LANGUAGES["en"].keys()
-    months = [parse_date(f"13 {m.split('/')[0]} 2024", Style()) for m in language["months"].split()]
+    months = [parse_span(f"13 {m.split('/')[0]} 2024", Style()) for m in language["months"].split()]
     assert [span.first.month for span in months] == list(range(1, 13))
 
 
@@ -75,7 +75,7 @@ def test_german_flags_and_rates_are_no_cases_and_countries_are_known(read, value
     ],
 )
 def test_dates_are_read_in_each_language_and_in_dhis2s_weeks(cell, first, last):
-    assert parse_date(cell, Style())[:2] == (first, last)
+    assert parse_span(cell, Style())[:2] == (first, last)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from statistics import median
 
-from poxfit.counts.counts import DAY, DEATHS, Counts, Period, Reports
+from poxfit.counts.counts import DAY, DEATHS, Counts, Period, Reports, month_end
 from poxfit.counts.notes import Notes
 from poxfit.notices.reading import ReadingCode, term
 
@@ -54,7 +54,7 @@ def _closing_day(day: date, every: str, weeks: str | None) -> date:
     if every == "week":
         return day + ((5 if weeks == "mmwr" else 6) - day.weekday()) % 7 * DAY
     if every == "month":
-        return (day.replace(day=1) + 31 * DAY).replace(day=1) - DAY
+        return month_end(day)
     return date(day.year, 12, 31)
 
 

@@ -85,15 +85,15 @@ def _side_by_side(tallied: dict[str, Tallied], notes: Notes) -> pd.DataFrame:
     return reports[~wider]
 
 
-def _mended(reports: pd.DataFrame, noun: str, spacing: Spacing, notes: Notes) -> np.ndarray:
+def _mended(reports: pd.DataFrame, name: str, spacing: Spacing, notes: Notes) -> np.ndarray:
     """A level; or running totals if there are any, else new counts."""
-    if (level := reports.get(f"level {noun}")) is not None:
+    if (level := reports.get(f"level {name}")) is not None:
         return level.where(level >= 0).to_numpy()
     unknown = pd.Series(np.nan, index=reports.index)
-    new = reports.get(f"new {noun}", unknown).to_numpy()
-    if f"total {noun}" not in reports:
-        return without_negatives(new, spacing.last, noun, notes)
-    totals = reports[f"total {noun}"].to_numpy(copy=True)
+    new = reports.get(f"new {name}", unknown).to_numpy()
+    if f"total {name}" not in reports:
+        return without_negatives(new, spacing.last, name, notes)
+    totals = reports[f"total {name}"].to_numpy(copy=True)
     if spacing.unit:
         # New counts fill blank totals, forwards and then backwards.
         steps = np.where(spacing.first[1:] == spacing.last[:-1] + 1, new[1:], np.nan)
@@ -101,14 +101,14 @@ def _mended(reports: pd.DataFrame, noun: str, spacing: Spacing, notes: Notes) ->
             totals[i + 1] = totals[i] + steps[i]
         for i in np.flatnonzero(np.isnan(totals[:-1]))[::-1]:
             totals[i] = totals[i + 1] - steps[i]
-    totals = mended_totals(totals, spacing.last, noun, notes)
+    totals = mended_totals(totals, spacing.last, name, notes)
     known = np.flatnonzero(~np.isnan(totals))
     if not len(known):
-        raise InputError(f"the running totals of {noun} are all negative. Check the column.")
+        raise InputError(f"the running totals of {name} are all negative. Check the column.")
     if not np.isnan(new).all():
         added, risen = np.nansum(new[known[0] + 1 :]), totals[known[-1]] - totals[known[0]]
         if added != risen:
-            notes.append(ReadingCode.TOTALS_DISAGREE(series=term(noun), added=added, risen=risen))
+            notes.append(ReadingCode.TOTALS_DISAGREE(series=term(name), added=added, risen=risen))
     return totals
 
 
@@ -188,20 +188,20 @@ def _with_gaps(
 
 
 def _remark_on_unknowns(counts: pd.DataFrame, series: list[str], notes: Notes) -> None:
-    for noun in series:
-        unknown = counts[noun].isna()
-        if noun != CASES:
+    for name in series:
+        unknown = counts[name].isna()
+        if name != CASES:
             unknown &= counts[CASES].notna() & (not unknown.all())
-        if noun not in STANDARD_SERIES:  # it may start late
-            unknown &= counts[noun].notna().cummax()
+        if name not in STANDARD_SERIES:  # it may start late
+            unknown &= counts[name].notna().cummax()
         if unknown.any():
             zero = ReadingPhrase.IF_BLANK_IS_ZERO(cure=cure("blank", "zero"))
             notes.append(
                 ReadingCode.UNKNOWN_COUNTS(
-                    series=term(noun),
+                    series=term(name),
                     count=unknown.sum(),
                     days=days(counts["end"][unknown]),
-                    cure=zero if noun == "cases" else None,
+                    cure=zero if name == "cases" else None,
                 )
             )
 
@@ -214,8 +214,3 @@ def cut_off(counts: pd.DataFrame, as_of: date | None, notes: Notes) -> pd.DataFr
             notes.append(ReadingCode.CUT_OFF(start=day(first), day=cutoff))
             return counts.assign(end=np.minimum(counts["end"], cutoff.toordinal()))
     return counts
-
-
-def period_of(periods: pd.DataFrame, days: np.ndarray) -> np.ndarray:
-    """The row of `periods` that holds each day."""
-    return np.searchsorted(periods["end"].to_numpy(), days).clip(max=len(periods) - 1)

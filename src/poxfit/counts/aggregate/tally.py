@@ -158,19 +158,16 @@ class Tally(CountTable):
         if self.columns.blank == "zero" and form == "new":
             counts[missing[blank]] = 0
         if len(masked := rows[missing[~blank]]):
-            listed = [self._cell(column, row) for row in masked[:3]]
+            listed = [self.table.cite(column, row) for row in masked[:3]]
             notes.append(
                 ReadingCode.MASKED_CELLS(count=len(masked), column=column.name, cells=listed)
             )
         if len(broken := rows[counts % 1 > 0]):
-            cell = self._cell(column, broken[0])
+            cell = self.table.cite(column, broken[0])
             notes.append(
                 ReadingCode.ROUNDED_CELLS(count=len(broken), column=column.name, cell=cell)
             )
         return np.round(counts)
-
-    def _cell(self, column: Column, row: int) -> Notice:
-        return ReadingPhrase.CELL_ON_LINE(line=self.table.lines[row], cell=column.at(row))
 
 
 def _described(name: str, forms: Forms) -> Notice:

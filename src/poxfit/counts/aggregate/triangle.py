@@ -8,7 +8,7 @@ import pandas as pd
 
 from poxfit.counts.counts import Reports
 from poxfit.counts.dates.reported import ReportDates
-from poxfit.counts.dates.spacing import as_days
+from poxfit.counts.dates.spacing import as_days, period_of
 from poxfit.counts.files.table import combined
 from poxfit.counts.notes import Notes
 from poxfit.notices.reading import ReadingCode
@@ -104,7 +104,7 @@ def reports_of(
     by_series = {}
     for name, each in changes.items():
         last, day = (each.index.get_level_values(level).to_numpy() for level in (0, 1))
-        at = np.searchsorted(lasts, last).clip(max=len(lasts) - 1)
+        at = period_of(periods, last)
         dated = (day > 0) & (last >= firsts[0])
         cell = [lasts[at][dated], np.maximum(day, firsts[at])[dated]]
         by_series[name] = each[dated].groupby(cell).sum()

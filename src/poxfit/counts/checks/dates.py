@@ -5,9 +5,9 @@ import numpy as np
 from poxfit.counts.dates.timeline import Timeline
 from poxfit.counts.files.table import Table
 from poxfit.counts.notes import Notes, cure, day
-from poxfit.notices.reading import ReadingCode, ReadingPhrase
+from poxfit.durations import DAYS
+from poxfit.notices.reading import ReadingCode
 
-_YEAR = 365.25
 _FAR = 300  # days: a year, less the length of a young outbreak
 _NEAR = 62  # days: neighbours in a monthly table, around one row
 _WIDER = 10  # times the longest other gap, so that sporadic cases are not taken for slips
@@ -30,10 +30,7 @@ def without_strays(
         rest = ~stray & (first > 0)
         stray[rest] = _out_of_order(first[rest]) | far_off(first[rest])
     if stray.any():
-        cells = [
-            ReadingPhrase.CELL_ON_LINE(line=table.lines[row], cell=timeline.column.at(row))
-            for row in dated[stray]
-        ]
+        cells = [table.cite(timeline.column, row) for row in dated[stray]]
         keep = cure("far_dates", "keep")
         notes.append(ReadingCode.STRAY_DATE(rows=stray.sum(), cells=cells, cure=keep))
     days = np.unique(last[~stray])
@@ -64,8 +61,8 @@ def far_off(dates: np.ndarray, fills_gaps: bool = False) -> np.ndarray:
     for other in np.delete(np.arange(len(sizes)), sizes.argmax()):
         own = dates[cluster == other]
         distance = max(body[0] - own.max(), own.min() - body[-1])
-        years = np.round((np.median(body) - own.mean()) / _YEAR)
-        moved = own + round(years * _YEAR)
+        years = np.round((np.median(body) - own.mean()) / DAYS["year"])
+        moved = own + round(years * DAYS["year"])
         reach = longest + np.ptp(own) + 1
         suits = (
             years != 0 and (moved >= body[0] - reach).all() and (moved <= body[-1] + reach).all()
@@ -75,7 +72,7 @@ def far_off(dates: np.ndarray, fills_gaps: bool = False) -> np.ndarray:
         if distance >= _WIDER * longest and (fills or (few and (suits or distance >= _FAR))):
             stray |= cluster == other
     # Several lone dates are sporadic cases.
-    return stray if len(np.unique(cluster[stray])) <= max(2, _FEW * len(dates)) else stray & False
+    return stray & (len(np.unique(cluster[stray])) <= max(2, _FEW * len(dates)))
 
 
 def _out_of_order(dates: np.ndarray) -> np.ndarray:
@@ -84,8 +81,8 @@ def _out_of_order(dates: np.ndarray) -> np.ndarray:
     if len(dates) < 5:
         return stray
     low, high = np.minimum(dates[:-2], dates[2:]), np.maximum(dates[:-2], dates[2:])
-    years = np.round((low - dates[1:-1]) / _YEAR)
-    moved = dates[1:-1] + years * _YEAR
+    years = np.round((low - dates[1:-1]) / DAYS["year"])
+    moved = dates[1:-1] + years * DAYS["year"]
     stray[1:-1] = (years != 0) & (high - low <= _NEAR) & (moved >= low - 2) & (moved <= high + 2)
     steps = np.diff(dates[~stray])
     in_order = min((steps < 0).mean(), (steps > 0).mean()) <= 0.1

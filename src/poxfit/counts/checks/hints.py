@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from poxfit.counts.counts import DEATHS, Counts
-from poxfit.counts.notes import Setting, Undecided, as_written
+from poxfit.counts.notes import MOST_OFFERED, Setting, Undecided, cure_by
 from poxfit.errors import InputError
 from poxfit.notices import sentence
 from poxfit.notices.reading import ReadingCode
@@ -13,11 +13,10 @@ from poxfit.phrases import plural
 Attempt = Callable[[list[Setting]], Counts]
 _MOST_TRIED = 16  # each is a reading of the table
 _MOST_COMBINED = 3
-_MOST_OFFERED = 4
 _UNSOUND = (ReadingCode.COUNTED_TWICE, ReadingCode.TOTAL_WAVERS)
 
 
-def with_tried_hints(refusal: Undecided, attempt: Attempt) -> InputError:
+def with_tried_hints(refusal: Undecided, attempt: Attempt) -> str:
     results, faults = [], []
     for settings, result in islice(_outcomes(refusal, attempt, []), _MOST_TRIED):
         fault = str(result) if isinstance(result, InputError) else _fault(result)
@@ -29,11 +28,11 @@ def with_tried_hints(refusal: Undecided, attempt: Attempt) -> InputError:
     results = [each for each in results if not _misses_total(each[1])] or results
     if not results:
         why = f" ({faults[0].rstrip('.')})" if faults else ""
-        return InputError(f"{refusal.cause}. No setting gives sound counts{why}. {refusal.reshape}")
-    hints = [f"{sentence(as_written(s))} ({_gives(counts)})" for s, counts in results]
-    if len(hints) > _MOST_OFFERED:  # the last is often of another kind: to add all up
-        hints = [*hints[: _MOST_OFFERED - 1], hints[-1]]
-    return InputError(f"{refusal.cause}. Use {'; or '.join(hints)}. {refusal.also}".strip())
+        return f"{refusal.cause}. No setting gives sound counts{why}. {refusal.reshape}"
+    hints = [f"{sentence(cure_by(s))} ({_gives(counts)})" for s, counts in results]
+    if len(hints) > MOST_OFFERED:  # the last is often of another kind: to add all up
+        hints = [*hints[: MOST_OFFERED - 1], hints[-1]]
+    return f"{refusal.cause}. Use {'; or '.join(hints)}. {refusal.also}".strip()
 
 
 def _outcomes(

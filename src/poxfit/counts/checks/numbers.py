@@ -23,10 +23,8 @@ _PER_PEOPLE = re.compile(
     rf"(\b{any_of(vocabulary.DERIVED)}|/) ?(1 ?0+( 000)+|10{{3,}}|1?0* ?k|1 000|1 m|(1 )?million)\b"
 )
 _NOT_RATES = "A fit needs counts, not rates: multiply by the population, and remove the unit."
-_FORM_IN_DOUBT = (
-    ReadingCode.RISING_READ_AS_NEW,
-    ReadingCode.TOTAL_IS_OF_PERIOD,
-)
+_OF_UNITS = vocabulary.UNIT | vocabulary.FILLER | vocabulary.AMOUNT
+_FORM_IN_DOUBT = (ReadingCode.RISING_READ_AS_NEW, ReadingCode.TOTAL_IS_OF_PERIOD)
 
 
 def check_numbers(
@@ -59,23 +57,21 @@ def _refuse_rates(tally: Tally, measure: Measure, rows: np.ndarray) -> None:
     for column in tally.table.columns:
         if len(column.cells) > 30 or column.words & vocabulary.PROSE or is_numeric(column):
             continue
-        units = (
-            bool(column.words)
-            and column.words <= vocabulary.UNIT | vocabulary.FILLER | vocabulary.AMOUNT
-        )
+        of_units = bool(column.words) and column.words <= _OF_UNITS
         for cell in column.distinct(rows):
-            per_people = len(cell) < 60 and _PER_PEOPLE.search(
-                " / ".join(map(fold, cell.split("/")))
-            )
-            if per_people or (
-                units
-                and (words(cell) & vocabulary.DERIVED - vocabulary.PER or "100 000" in fold(cell))
-            ):
+            if _says_rate(cell, of_units):
                 line = tally.table.lines[rows[column.codes[rows] == column.cells.index(cell)][0]]
                 raise InputError(
                     f"line {line}: {quoted(column.name)} says {quoted(cell)}, so "
                     f"{quoted(measure.name)} holds rates. {_NOT_RATES}"
                 )
+
+
+def _says_rate(cell: str, is_unit: bool) -> bool:
+    if len(cell) < 60 and _PER_PEOPLE.search(" / ".join(map(fold, cell.split("/")))):
+        return True
+    derived = words(cell) & vocabulary.DERIVED - vocabulary.PER
+    return is_unit and bool(derived or "100 000" in fold(cell))
 
 
 def _refuse_wavering(tally: Tally, name: str, tallied: Tallied, notes: Notes) -> None:
@@ -110,11 +106,8 @@ def _compare_with_stated(
         same = (said.counts or CASES, said.rank) in ((name, 1), (name, measure.meaning.rank))
         if said.kind == "total" and same and words(said.group) <= vocabulary.GRAND:
             filled = rows[column.map(bool)[rows]]
-            if (
-                column not in measure.columns
-                and len(column.distinct(filled)) == 1
-                and len(rows) > 2
-            ):
+            lone = len(column.distinct(filled)) == 1 and len(rows) > 2
+            if lone and column not in measure.columns:
                 at = np.append(at, filled[-1])
                 stated = np.append(stated, tally.numbers(column, filled[-1:]))
     at, stated = at[~np.isnan(stated)], stated[~np.isnan(stated)]

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from poxfit.counts.aggregate.linelist import LineList
-from poxfit.counts.aggregate.series import period_of
 from poxfit.counts.aggregate.tally import Tallied, Tally
 from poxfit.counts.columns.filters import Classes
 from poxfit.counts.columns.meaning import meaning
 from poxfit.counts.counts import CASES
+from poxfit.counts.dates.spacing import period_of
 from poxfit.counts.dates.timeline import Timeline
-from poxfit.counts.files.table import Column, Table, combined
+from poxfit.counts.files.table import Column, combined
 from poxfit.counts.notes import Notes, Setting, Undecided, day
 from poxfit.counts.parsing.vocabulary import case_class
 from poxfit.notices import Notice
@@ -85,22 +85,16 @@ def check_rows(
         column, code = cases.measure.indicator
         of_cases = column.map(lambda cell: meaning(cell).counts == CASES)
         rows = rows[of_cases[rows] | (column.codes[rows] == code)]
-    _check_coverage(
-        tally.table, tally.timeline, rows, cases.rows, classes.column if classes else None, notes
-    )
+    _check_coverage(tally, rows, cases.rows, classes.column if classes else None, notes)
     for column in definitions:
         _check_definition(column, tally.timeline, cases.rows, notes)
 
 
 def _check_coverage(
-    table: Table,
-    timeline: Timeline,
-    offered: np.ndarray,
-    used: np.ndarray,
-    classes: Column | None,
-    notes: Notes,
+    tally: Tally, offered: np.ndarray, used: np.ndarray, classes: Column | None, notes: Notes
 ) -> None:
     """`offered` rows hold some cases. None should lie beyond the dates of the `used` ones."""
+    table, timeline = tally.table, tally.timeline
     dates, covered = timeline.last[offered], timeline.last[used]
     first, last = timeline.first[used].min(), covered.max()
     lost = offered[(dates > last) | (dates < first)]
@@ -109,10 +103,8 @@ def _check_coverage(
     if classes and (dates > last).any():
         kept = classes.distinct(used)
         other = ~classes.map(lambda c: c in kept or case_class(c) == "discarded")[offered]
-        if (
-            2 * (dates[other] > last).sum() > other.sum()
-            and not np.isin(dates[other], covered).any()
-        ):
+        mostly_later = 2 * (dates[other] > last).sum() > other.sum()
+        if mostly_later and not np.isin(dates[other], covered).any():
             later = classes.distinct(offered[other])
             raise Undecided(
                 f"line {table.lines[offered[other & (dates > last)][0]]}: after {day(last)}, "

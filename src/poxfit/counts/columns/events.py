@@ -13,10 +13,10 @@ from poxfit.counts.dates.reported import ReportDates
 from poxfit.counts.dates.timeline import Timeline, read_dates
 from poxfit.counts.files.table import Column, Table
 from poxfit.counts.notes import Notes, cure
-from poxfit.counts.options import Columns, Observed
+from poxfit.counts.options import Columns, Observed, as_list
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.numbers import is_numeric
-from poxfit.counts.parsing.vocabulary import fold, words
+from poxfit.counts.parsing.vocabulary import is_yes, words
 from poxfit.errors import InputError
 from poxfit.notices.reading import ReadingCode
 
@@ -49,7 +49,7 @@ def find_events(
     events = {}
     for name in (DEATHS, *observed):
         if given := stated.get(name):
-            names = [] if given == "none" else [given] if isinstance(given, str) else given
+            names = [] if given == "none" else as_list(given)
             sources = [table.find(each, name) for each in names]
         elif name == DEATHS:
             sources = [column for column in table.columns if _tells_deaths(column)]
@@ -102,9 +102,7 @@ def _event(
         else:
             flag = stated or not deaths or bool(column.words & vocabulary.DEATHS)
             happened |= deaths & column.map(_says_dead)
-            happened |= flag & column.map(
-                lambda cell: fold(cell.removesuffix(".0")) in vocabulary.YES
-            )
+            happened |= flag & column.map(lambda cell: is_yes(cell.removesuffix(".0")))
     of_outcome = vocabulary.OUTCOME - (
         vocabulary.NOT_ALWAYS_OUTCOME.difference(*(c.words for c in sources))
     )
@@ -125,7 +123,7 @@ def _tells(column: Column, series: str) -> bool:
     """Whether a column gives a series' dates, or a yes or no for it."""
     if not subject(series) or subject(column.name) - vocabulary.TIME != subject(series):
         return False
-    return tells_time(column) or column.share(lambda cell: fold(cell) in vocabulary.YES) > 0
+    return tells_time(column) or column.share(is_yes) > 0
 
 
 def _tells_deaths(column: Column) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from poxfit.counts.files.table import Column, Table
-from poxfit.counts.notes import Notes, Setting, Undecided, cure
+from poxfit.counts.notes import Notes, Undecided, choices, cure
 from poxfit.counts.options import Where
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.places import country
@@ -74,7 +74,7 @@ def refuse_several_diseases(columns: list[Column], rows: np.ndarray) -> None:
             raise Undecided(
                 f"{quoted(column.name)} holds several diseases: "
                 f"{some(map(quoted, names.values()))}",
-                [Setting(column.name, name, "where") for name in list(names.values())[:4]],
+                choices(column.name, names.values()),
                 "Choose one with `where`.",
             )
 
@@ -107,9 +107,8 @@ def find_classes(labels: list[Column]) -> Classes | None:
                 return Classes(column, kept, surest)
         return Classes(column, column.map(lambda cell: not _class_of(cell)), "suspected")
     for column in short:
-        answers = column.share(lambda cell: fold(cell) in vocabulary.YES | vocabulary.NO)
-        if answers >= 0.5 and case_class(column.name) == "confirmed":
-            return Classes(column, column.map(lambda c: fold(c) in vocabulary.YES), "confirmed")
+        if column.share(vocabulary.is_yes_or_no) >= 0.5 and case_class(column.name) == "confirmed":
+            return Classes(column, column.map(vocabulary.is_yes), "confirmed")
     return None
 
 
@@ -140,7 +139,7 @@ def keep_surest(classes: Classes, rows: np.ndarray, line_list: bool, notes: Note
     if not kept.any():
         raise Undecided(
             f"no row is {classes.surest} ({some(sentences(dropped))})",
-            [Setting(column.name, value, "where") for value in column.distinct(rows)[:4]],
+            choices(column.name, column.distinct(rows)),
             "Name the rows to count with `where`.",
         )
     counted = column.distinct(rows[kept])

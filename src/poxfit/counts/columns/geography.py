@@ -9,21 +9,25 @@ import numpy as np
 from poxfit.counts.checks.renaming import bare_name, check_spelling
 from poxfit.counts.columns.layout import Layout, Measures
 from poxfit.counts.columns.measures import undecided
-from poxfit.counts.files.table import Column, Table, combined
-from poxfit.counts.notes import Notes, Setting, Undecided
+from poxfit.counts.files.table import Column, Table
+from poxfit.counts.notes import Notes, Setting, Undecided, choices
 from poxfit.counts.options import Columns
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.places import as_part, country, identity, is_subdivision, same_place
-from poxfit.counts.parsing.vocabulary import fold, is_total, is_world_region
+from poxfit.counts.parsing.places import (
+    as_part,
+    country,
+    identity,
+    is_aggregate,
+    is_subdivision,
+    same_place,
+)
+from poxfit.counts.parsing.vocabulary import fold, is_total
 from poxfit.errors import InputError, suggest
 from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import quoted, some
 
 _OUTLIERS = vocabulary.ELSEWHERE | vocabulary.LEVEL | {"type", "status", "population"}
-
-
-def is_aggregate(name: str) -> bool:
-    return (is_total(name) or is_world_region(name)) and not country(name)
+_CHOOSE = "Choose one with `location` in config.yaml, or with --location"
 
 
 def _names_countries(column: Column) -> bool:
@@ -78,15 +82,17 @@ class Geography:
     def _name(self, column: Column, cell: str) -> str:
         return cell if column in self._of_countries or is_prefix(cell, column) else as_part(cell)
 
+    def _names(self, column: Column) -> list[str]:
+        return [name for name, _ in self._places(column).values()]
+
     def locations(self) -> list[str]:
-        names = [name for name, _ in self._places(self.columns[0]).values()]
-        return [name for name in names if not is_aggregate(name)]
+        return [name for name in self._names(self.columns[0]) if not is_aggregate(name)]
 
     def every_place(self) -> list[str]:
         """The locations; or, if there is only one, its districts."""
         names = self.locations()
         for column in self.columns[1:] if len(names) == 1 else []:
-            parts = [name for name, _ in self._places(column).values() if not is_aggregate(name)]
+            parts = [name for name in self._names(column) if not is_aggregate(name)]
             parts = [name for name in parts if not same_place(name, names[0])]
             if len(parts) > 1 and column.map(bool)[self.dated].mean() > 0.5:
                 return parts
@@ -112,11 +118,8 @@ class Geography:
         if len(alike) == 1 and alike != [location] and not country(location):
             return self.rows_of(alike[0], notes)
         coded = [cell for cell in main.cells[:5000] if len(cell) == 2 and country(cell)]
-        if (
-            not main.words & vocabulary.DIVISION
-            and len(location) > 3
-            and len(coded) == len(main.sample)
-        ):
+        all_coded = len(coded) == len(main.sample) and not main.words & vocabulary.DIVISION
+        if all_coded and len(location) > 3:
             for cell in coded:  # DE, FR and IT are countries, once one is asked for by name
                 if same_place(cell, location):
                     return self.rows_of(cell, notes)[0], location
@@ -124,9 +127,8 @@ class Geography:
             return np.arange(len(main.codes)), location
         names = self.locations()
         if len(names) == 1 and len(self.columns) > 1:
-            names += [name for name, _ in self._places(self.columns[-1]).values()]
-        # A near spelling is another country, not a slip: Niger is no cure for Nigeria.
-        cure = f"It has {some(names, 25)}." if country(location) else suggest(location, names)
+            names += self._names(self.columns[-1])
+        cure = _instead_of(location, names)
         raise InputError(f"there is no location {quoted(location)} in {quoted(main.name)}. {cure}")
 
     def _within_one(self, column: Column, name: str, rows: np.ndarray) -> str:
@@ -137,7 +139,7 @@ class Geography:
         if len(around) > 1:
             raise Undecided(
                 f"{quoted(name)} is in {some(around.values())}",
-                [Setting(main.name, each, "where") for each in list(around.values())[:4]],
+                choices(main.name, around.values()),
                 "Choose one with `where`.",
             )
         return name
@@ -148,18 +150,22 @@ class Geography:
         if main not in self.national:
             alone = len(names) == 1 == len(main.distinct(everything[self.dated]))
             return everything, names[0] if alone else None
-        names = names or [name for name, _ in self._places(main).values()]
+        names = names or self._names(main)
         if len(names) > 1:
             cause = f"{quoted(main.name)} holds {len(names):,} locations: {some(names, 8)}"
-            choose = "Choose one with `location` in config.yaml, or with --location"
             if any(map(country, names)):
-                raise InputError(f"{cause}. {choose}.")
+                raise InputError(f"{cause}. {_CHOOSE}.")
             adding = [Setting("strata", main.name)]
-            raise Undecided(f"{cause}. {choose}, or add them up", adding, "Choose one.")
+            raise Undecided(f"{cause}. {_CHOOSE}, or add them up", adding, "Choose one.")
         if len(main.cells) > 1 and names and not any(map(is_aggregate, main.cells)):
             notes.append(ReadingCode.LOCATION_IN_ROWS(location=names[0], column=main.name))
             return everything, names[0]
         return self.rows_of(names[0], notes) if names else (everything, None)
+
+
+def _instead_of(location: str, names: list[str]) -> str:
+    # A near spelling is another country, not a slip: Niger is no cure for Nigeria.
+    return f"It has {some(names, 25)}." if country(location) else suggest(location, names)
 
 
 def find_geography(
@@ -175,7 +181,7 @@ def find_geography(
         column
         for column in labels
         # A place's name and its code are one column.
-        if any(column.cells) and not any(_is_twin(column, stratum) for stratum in strata)
+        if any(column.cells) and not any(map(column.is_twin, strata))
         if not column.words & _OUTLIERS or column.words >= {"who", "country"}
     ]
     named = [column for column in usable if column.words & vocabulary.GEOGRAPHIC]
@@ -194,27 +200,18 @@ def find_geography(
         (column for column in named if column not in national),
         key=lambda c: (bool(c.words & vocabulary.CODE), c.map(bool).mean() < 0.9, len(c.cells)),
     )
-    if not national and not others:
-        return None
-    return Geography(national + others, national, dated)
+    return Geography(national + others, national, dated) if national or others else None
 
 
 def _is_part(name: str) -> bool:
     return is_total(name) or bool(vocabulary.words(name) & vocabulary.DIVISION)
 
 
-def _is_twin(column: Column, other: Column) -> bool:
-    if column is other or len(column.cells) == 1:
-        return column is other
-    pairs = combined([column.codes, other.codes]).max() + 1
-    return bool(pairs == len(column.cells) == len(other.cells))
-
-
 def measures_of_place(
     layout: Layout, location: str | None, other_places: bool, notes: Notes
 ) -> tuple[Measures, str | None]:
     """The columns of the place asked for, and its name if they are its own."""
-    names = [name for name in layout.places if not is_aggregate(name)]
+    names = layout.locations
     asked = location or (names[0] if len(names) == 1 else "")
     for name, measures in layout.places.items():
         if same_place(name, asked) or same_place(name, as_part(asked)):
@@ -225,13 +222,12 @@ def measures_of_place(
     if layout.whole and country(asked) and not any(map(country, names)):
         return layout.whole, None
     if location:
-        cure = f"It has {some(names, 25)}." if country(location) else suggest(location, names)
+        cure = _instead_of(location, names)
         raise InputError(f"no column is for the location {quoted(location)}. {cure}")
     if not any(map(country, names)):
         cases = [measures.cases[0] for measures in layout.places.values()]
         also = "List several to add them up, or choose a place with --location."
         raise undecided("could each be the cases", cases, also=also)
     raise InputError(
-        f"there are columns for {len(names):,} locations: {some(names, 8)}. "
-        "Choose one with `location` in config.yaml, or with --location."
+        f"there are columns for {len(names):,} locations: {some(names, 8)}. {_CHOOSE}."
     )

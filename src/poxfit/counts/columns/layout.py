@@ -18,10 +18,10 @@ from poxfit.counts.counts import CASES, DEATHS, STANDARD_SERIES
 from poxfit.counts.dates.recognition import tells_time
 from poxfit.counts.files.table import Column, Table
 from poxfit.counts.notes import setting
-from poxfit.counts.options import Columns, Observed
+from poxfit.counts.options import Columns, Observed, as_list
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.numbers import is_numeric, parse_numbers
-from poxfit.counts.parsing.places import as_part, country, identity, is_subdivision
+from poxfit.counts.parsing.places import as_part, country, identity, is_aggregate, is_subdivision
 from poxfit.counts.parsing.vocabulary import words
 from poxfit.errors import InputError
 from poxfit.phrases import quoted
@@ -53,6 +53,10 @@ class Layout:
     places: dict[str, Measures]
     """Places that have columns of their own."""
     used: list[Column]
+
+    @property
+    def locations(self) -> list[str]:
+        return [name for name in self.places if not is_aggregate(name)]
 
     @property
     def everywhere(self) -> list[Measures]:
@@ -183,14 +187,14 @@ def _lacks_its_counts(column: Column) -> bool:
 
 def _named(table: Table, offered: list[Measure], names: str | list[str], key: str) -> Measure:
     parts = []
-    for name in [names] if isinstance(names, str) else names:
+    for name in as_list(names):
         found = [m for m in offered if m.name == name] or [
             m for m in offered if m.indicator and vocabulary.fold(m.name) == vocabulary.fold(name)
         ]
         if not found:
             column = table.find(name, key)
             found = [m for m in offered if m.columns == (column,) and m.meaning.counts == key]
-            found = _best(found) or [Measure(column.name, meaning(column.name), (column,))]
+            found = _best(found) or [Measure.of(column)]
         parts.append(found[0])
     return _added(parts)
 
@@ -247,11 +251,8 @@ def _arranged(each: dict[str, Measures], deaths: list[Measure], used: list[Colum
         if not _is_subgroup(group)
     }
     countries = [group for group in places if country(group)]
-    if (
-        not whole
-        and len(countries) == 1 < len(places) - 1
-        and _holds_the_rest(countries[0], places)
-    ):
+    among_provinces = len(countries) == 1 and len(places) > 2
+    if not whole and among_provinces and _holds_the_rest(countries[0], places):
         whole = places.pop(countries[0])
         return Layout(whole, {countries[0]: whole} | _as_parts(places), used)
     if len(countries) > max(1, len(places) / 2) or (places and len(countries) == len(places) > 1):

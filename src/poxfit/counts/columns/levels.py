@@ -96,10 +96,8 @@ def _divides(column: Column) -> bool:
     """Not the counts under `age 0-4`, nor a `median age`, nor a column that only says `all`."""
     counts = is_numeric(column) and any(character.isdigit() for character in column.name)
     average = column.words & vocabulary.DERIVED
-    whole = (
-        column.share(lambda cell: words(cell) & (vocabulary.TOTAL | vocabulary.UNKNOWN | {"all"}))
-        == 1
-    )
+    no_level = vocabulary.TOTAL | vocabulary.UNKNOWN | {"all"}
+    whole = column.share(lambda cell: words(cell) & no_level) == 1
     return bool(column.sample) and not (counts or average or whole or _is_unit(column))
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from poxfit.counts.columns.meaning import Meaning, meaning
+from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.counts.dates.recognition import tells_time
 from poxfit.counts.files.table import Column, Table, combined
-from poxfit.counts.notes import Setting, Undecided
+from poxfit.counts.notes import MOST_OFFERED, Setting, Undecided
 from poxfit.counts.options import Columns
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.numbers import is_fractional, is_number, is_numeric
@@ -30,6 +31,10 @@ class Measure:
     columns: tuple[Column, ...]
     indicator: tuple[Column, int] | None = None
 
+    @classmethod
+    def of(cls, column: Column) -> "Measure":
+        return cls(column.name, meaning(column.name), (column,))
+
     def is_same(self, other: "Measure") -> bool:
         return (self.columns, self.indicator) == (other.columns, other.indicator)
 
@@ -43,11 +48,11 @@ class Measure:
 def undecided(
     cause: str, measures: list[Measure], series: str = "cases", also: str = ""
 ) -> Undecided:
-    key = series if series in ("cases", "deaths") else f"series.{series}"
+    key = series if series in STANDARD_SERIES else f"series.{series}"
     names = [measure.name for measure in measures]
     return Undecided(
         f"{some(map(quoted, names))} {cause}",
-        [Setting(key, name) for name in names[:4]],
+        [Setting(key, name) for name in names[:MOST_OFFERED]],
         f"Keep one column of {series}. {also}".strip(),
         also,
     )
@@ -69,7 +74,7 @@ def offered_measures(table: Table, columns: Columns) -> tuple[list[Measure], lis
     indicator = next((c for c in table.columns if c not in numeric and _is_indicator(c)), None)
     values = [column for column in numeric if not meaning(column.name).group]
     if indicator is None or not values:
-        offered = [Measure(column.name, meaning(column.name), (column,)) for column in numeric]
+        offered = [Measure.of(column) for column in numeric]
         offered = [_unless_fractional(measure, offered) for measure in offered]
         return _by_flag_of_deaths(table, offered, columns) or (_with_mortality(offered), numeric)
     offered = []
@@ -82,8 +87,7 @@ def offered_measures(table: Table, columns: Columns) -> tuple[list[Measure], lis
 
 
 def is_flag(column: Column) -> bool:
-    answers = vocabulary.YES | vocabulary.NO
-    return len(column.sample) == 2 and all(vocabulary.fold(c) in answers for c in column.sample)
+    return len(column.sample) == 2 and all(map(vocabulary.is_yes_or_no, column.sample))
 
 
 def _by_flag_of_deaths(
@@ -105,12 +109,8 @@ def _by_flag_of_deaths(
         return None
     yes, no = sorted(flag.sample, key=lambda cell: vocabulary.fold(cell) in vocabulary.NO)
     cases = replace(value, meaning=replace(value.meaning, counts="cases"))
-    deaths = Measure(
-        flag.name,
-        replace(value.meaning, counts="deaths"),
-        value.columns,
-        (flag, flag.cells.index(yes)),
-    )
+    of_deaths = replace(value.meaning, counts="deaths")
+    deaths = Measure(flag.name, of_deaths, value.columns, (flag, flag.cells.index(yes)))
     # `Died` says something of the cases. `Fatalities` names what the row counts.
     of_cases = not flag.name.casefold().endswith("s") or flag.name in (columns.strata or [])
     if not of_cases:
@@ -189,7 +189,7 @@ def with_implied(offered: list[Measure]) -> list[Measure]:
     for measure in offered:
         said = measure.meaning
         left = implied[-1].meaning if implied else None
-        if is_bare(measure) and said.kind and left and left.counts in ("cases", "deaths"):
+        if is_bare(measure) and said.kind and left and left.counts in STANDARD_SERIES:
             if said.kind == "running" or left.kind == "new" or not named:
                 group = left.group if said.kind == "running" and named else ""
                 said = replace(said, counts=left.counts, rank=left.rank, group=group)

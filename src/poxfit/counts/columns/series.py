@@ -1,6 +1,5 @@
 """The columns of series other than cases and deaths: admissions, beds, suspected cases."""
 
-from poxfit.counts.columns.meaning import meaning
 from poxfit.counts.columns.measures import Measure
 from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.counts.dates.recognition import tells_time
@@ -24,6 +23,7 @@ _IDLE = (
 )  # fmt: skip
 _USUAL = ("admissions", "in_hospital")
 _OF_LEVELS = vocabulary.IN_HOSPITAL | vocabulary.ICU | vocabulary.PRESENT
+_OF_FLOWS = vocabulary.ADMISSIONS | vocabulary.NEW | vocabulary.DEATHS
 
 
 def further_series(table: Table, columns: Columns, observed: Observed | None) -> Observed:
@@ -51,9 +51,7 @@ def _of_counts_csv(table: Table) -> list[str]:
 
 
 def _names_level(name: str) -> bool:
-    return bool(words(name) & _OF_LEVELS) and not words(name) & (
-        vocabulary.ADMISSIONS | vocabulary.NEW | vocabulary.DEATHS
-    )
+    return bool(words(name) & _OF_LEVELS) and not words(name) & _OF_FLOWS
 
 
 def subject(name: str) -> frozenset[str]:
@@ -73,7 +71,7 @@ def measures_named(
         return [m for m in offered if m.name == name and not place]
     taken = {column for measure in offered for column in measure.columns}
     candidates = offered + [
-        Measure(column.name, meaning(column.name), (column,))
+        Measure.of(column)
         for column in table.columns
         if column not in taken and subject(column.name) == wanted and not tells_time(column)
         if is_numeric(column) or not column.sample

@@ -69,10 +69,8 @@ def _names_tiers(column: Column) -> bool:
     named = frozenset().union(*map(words, column.sample))
     if named & vocabulary.AGE and named & _BREAKDOWNS and not any(map(str.isdecimal, named)):
         return True
-    if (
-        column.words & (vocabulary.LEVEL | vocabulary.TYPE)
-        and not column.words & vocabulary.FACILITY
-    ):
+    of_tiers = column.words & (vocabulary.LEVEL | vocabulary.TYPE)
+    if of_tiers and not column.words & vocabulary.FACILITY:
         numbered = column.words & vocabulary.LEVEL and column.share(str.isdecimal) == 1
         return bool(numbered) or column.share(lambda cell: words(cell) & _TIERS) >= 0.5
     return column.share(lambda cell: words(cell) and words(cell) <= _TIERS) == 1
@@ -83,14 +81,11 @@ def _is_stratum(column: Column) -> bool:
         return False
     if column.words & (_PLACES | vocabulary.STRATUM | vocabulary.IDENTIFIER):
         return True
+    if len(column.cells) >= 1000:
+        return False
     known = vocabulary.SUBGROUP | vocabulary.COMPASS | vocabulary.DIVISION
-    return (
-        len(column.cells) < 1000
-        and column.share(
-            lambda cell: words(cell) & known or _AGE_BAND.fullmatch(cell) or is_subdivision(cell)
-        )
-        > 0.5
-    )
+    share = column.share(lambda c: words(c) & known or _AGE_BAND.fullmatch(c) or is_subdivision(c))
+    return share > 0.5
 
 
 def _could_be_labels(column: Column) -> bool:

@@ -21,14 +21,8 @@ from poxfit.counts.files.table import Column, Table, combined
 from poxfit.counts.notes import Notes, setting
 from poxfit.counts.options import Columns
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.dates import (
-    Style,
-    full_year,
-    is_date,
-    parse_date,
-    within_year,
-)
-from poxfit.durations import parse_date as parse_given_date
+from poxfit.counts.parsing.dates import Style, full_year, is_date, parse_span, within_year
+from poxfit.durations import parse_date
 from poxfit.errors import InputError
 from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import quoted
@@ -62,7 +56,7 @@ def from_numbered_days(table: Table, columns: Columns) -> tuple[Column, Column] 
             numbers = {c: int(m[1]) for c in column.cells if (m := _DAY_NUMBER.fullmatch(c))}
             step, lowest = 7 if unit == "week" else 1, min(numbers.values())
             try:
-                first = parse_given_date(given)
+                first = parse_date(given)
             except ValueError as error:
                 raise InputError(f"start: {error}") from None
             starts = {c: first + timedelta(step * (n - lowest)) for c, n in numbers.items()}
@@ -135,7 +129,7 @@ def _stated_year(table: Table, part: Column, columns: Columns, notes: Notes) -> 
     prefix = "W" if part_of_date(part) == "week" else ""
     years, previous = [], None
     for cell in part.cells:
-        span = parse_date(f"2020-{prefix if cell[:1].isdigit() else ''}{cell}", Style())
+        span = parse_span(f"2020-{prefix if cell[:1].isdigit() else ''}{cell}", Style())
         if span:
             year += previous is not None and (previous - span.first).days > 270
             previous = span.first

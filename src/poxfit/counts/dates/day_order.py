@@ -2,29 +2,16 @@
 
 import re
 
-from poxfit.counts.dates.recognition import (
-    part_of_date,
-)
+from poxfit.counts.dates.recognition import part_of_date
 from poxfit.counts.files.table import Column, Table
 from poxfit.counts.notes import Setting, Undecided, setting
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.dates import (
-    Span,
-    Style,
-    parse_date,
-    without_clock,
-)
+from poxfit.counts.parsing.dates import SPELT_BY_FIRST_PART, Span, Style, parse_span, without_clock
 from poxfit.counts.parsing.numbers import without_footnote
 from poxfit.errors import InputError
-from poxfit.notices.reading import ReadingPhrase
 from poxfit.phrases import quoted
 
 _THREE_NUMBERS = re.compile(r"(?<!\d)(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)(?!\d)")
-_TYPED = (
-    ReadingPhrase.SPELT_DAY_FIRST(),
-    ReadingPhrase.SPELT_MONTH_FIRST(),
-    ReadingPhrase.SPELT_YEAR_FIRST(),
-)
 
 
 def day_order(table: Table, column: Column, witnesses: list[Column]) -> str:
@@ -93,7 +80,7 @@ def _order_by_parts(table: Table, column: Column) -> str | None:
         pairs = [(column.at(row), other.at(row)) for row in range(min(len(table.lines), 1000))]
         orders = []
         for order in ("dmy", "mdy"):
-            days = [(parse_date(a, Style(order)), int(b)) for a, b in pairs if a and b.isdecimal()]
+            days = [(parse_span(a, Style(order)), int(b)) for a, b in pairs if a and b.isdecimal()]
             # Systems of weeks differ by one, also across New Year.
             if all(
                 span.last.month == number
@@ -111,8 +98,8 @@ def _order_by_parts(table: Table, column: Column) -> str | None:
 def refuse_swapped(table: Table, column: Column, spans: list[Span | None]) -> None:
     """A spreadsheet set to another country converts 10/01/2024 wrongly, and leaves 13/01/2024."""
     days = [span for span in spans if span and span.unit == "day"]
-    typed = [span.last for span in days if span.spelling in _TYPED]
-    converted = [span for span in days if span.spelling not in _TYPED]
+    typed = [span.last for span in days if span.spelling in SPELT_BY_FIRST_PART.values()]
+    converted = [span for span in days if span.spelling not in SPELT_BY_FIRST_PART.values()]
     if not typed or min(d.day for d in typed) <= 12 or any(s.last.day > 12 for s in converted):
         return
     as_read = typed + [span.last for span in converted]

@@ -6,10 +6,7 @@ from collections.abc import Callable
 
 from poxfit.counts.files.table import Column
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.dates import (
-    is_date,
-    within_year,
-)
+from poxfit.counts.parsing.dates import is_date, within_year
 
 SMALL_NUMBER = re.compile(r"(\d\d?)(?:[.,]0+)?\*?")
 _COUNTS = vocabulary.CASES | vocabulary.DEATHS | vocabulary.TOTAL | vocabulary.RUNNING
@@ -68,13 +65,7 @@ def holds_years(column: Column) -> bool:
 
 
 def holds_short_years(column: Column) -> bool:
-    named = (
-        column.words & vocabulary.YEAR
-        and column.words
-        <= vocabulary.YEAR | vocabulary.FILLER | vocabulary.REPORT | vocabulary.ONSET
-    )
-    return (
-        bool(named)
-        and column.words != {"years"}
-        and column.share(re.compile(r"\d\d?").fullmatch) == 1
-    )
+    beside = vocabulary.FILLER | vocabulary.REPORT | vocabulary.ONSET
+    named = column.words & vocabulary.YEAR and column.words <= vocabulary.YEAR | beside
+    ages = column.words == {"years"}
+    return bool(named) and not ages and column.share(re.compile(r"\d\d?").fullmatch) == 1

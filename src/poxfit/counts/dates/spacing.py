@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from poxfit.counts.dates.timeline import Timeline
 from poxfit.counts.notes import Notes, Setting, Undecided, day
@@ -13,7 +14,7 @@ from poxfit.errors import InputError
 from poxfit.notices.reading import ReadingCode, ReadingPhrase, term
 from poxfit.phrases import quoted
 
-EPOCH = date(1970, 1, 1).toordinal()
+_EPOCH = date(1970, 1, 1).toordinal()
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _DAYS_IN = {"day": 1, "week": 7}
 _WEEK_OF = [set(phrase.split("_")) for phrase in vocabulary.WEEK_OF]
@@ -30,22 +31,25 @@ class Spacing:
 
 
 def as_days(ordinals: np.ndarray) -> np.ndarray:
-    return (ordinals - EPOCH).astype("datetime64[D]")
+    return (ordinals - _EPOCH).astype("datetime64[D]")
 
 
 def _month_start(days: np.ndarray, shift: int = 0) -> np.ndarray:
     months = as_days(days).astype("datetime64[M]") + np.timedelta64(shift, "M")
-    return months.astype("datetime64[D]").astype(int) + EPOCH
+    return months.astype("datetime64[D]").astype(int) + _EPOCH
+
+
+def _ends_month(days: np.ndarray) -> np.ndarray:
+    return days == _month_start(days, 1) - 1
 
 
 def space(
     dates: np.ndarray, new: np.ndarray | None, timeline: Timeline, columns: Columns, notes: Notes
 ) -> Spacing:
     """The period that each date stands for. `new` is None for running totals."""
-    names = timeline.column.words
+    names, steps = timeline.column.words, np.diff(dates)
     unit = columns.period or _unit(dates, new, names)
     if not unit and new is not None and columns.blank == "zero":
-        steps = np.diff(dates)
         # Days without a row had no cases, unless the rows come in a longer rhythm.
         unit = "day" if steps.min() <= 2 or np.ptp(np.percentile(steps, [25, 75])) > 4 else None
     side = columns.date_is or _side(dates, unit, new is None, names)
@@ -54,16 +58,15 @@ def space(
         return Spacing(dates, dates, unit)
     code = ReadingCode.DATE_IS_FIRST_DAY if side == "start" else ReadingCode.DATE_IS_LAST_DAY
     notes.append(code(periods=term(f"{unit}s") if unit else ReadingPhrase.UNEVEN_PERIODS()))
-    closing = dates == _month_start(dates, 1) - 1
+    closing = _ends_month(dates)
     if unit in _MONTHS_IN and (new is not None or side == "start" or closing.all()):
         months = as_days(dates).astype("datetime64[M]").astype(int)
         length = _MONTHS_IN[unit]
         calendar = columns.period == "year" and not columns.date_is
         back = months % 12 if calendar else 0 if side == "start" else length - 1
         return Spacing(_month_start(dates, -back), _month_start(dates, length - back) - 1, unit)
-    usual = _DAYS_IN.get(unit or "") or (int(np.median(np.diff(dates))) if len(dates) > 1 else 1)
-    if unit is None and new is not None and usual == 7 and (np.diff(dates) > 12).any():
-        steps = np.diff(dates)
+    usual = _DAYS_IN.get(unit or "") or (int(np.median(steps)) if len(dates) > 1 else 1)
+    if unit is None and new is not None and usual == 7 and (steps > 12).any():
         notes.append(ReadingCode.WEEKS_MISSING(day=day(dates[steps.argmax()]), days=steps.max()))
     if side == "start":
         following = np.append(dates[1:], dates[-1] + usual)
@@ -75,7 +78,7 @@ def space(
 
 def _unit(dates: np.ndarray, new: np.ndarray | None, names: frozenset[str]) -> str | None:
     steps = np.diff(dates)
-    on_bounds = (dates == _month_start(dates)).all() or (dates == _month_start(dates, 1) - 1).all()
+    on_bounds = (dates == _month_start(dates)).all() or _ends_month(dates).all()
     # A spreadsheet shows any day of a month as that month.
     on_bounds |= bool(names & vocabulary.MONTH) and len(set(dates - _month_start(dates))) == 1
     if on_bounds and (len(dates) > 1 or names & (vocabulary.MONTH | vocabulary.YEAR)):
@@ -107,7 +110,7 @@ def _side(dates: np.ndarray, unit: str | None, running: bool, names: frozenset[s
     if running and not labels_period:
         return "end"  # a total stands as of its date
     if unit in _MONTHS_IN:
-        return "end" if (dates == _month_start(dates, 1) - 1).all() else "start"
+        return "end" if _ends_month(dates).all() else "start"
     weekday = date.fromordinal(int(dates[0])).weekday()
     opens = weekday == 0 or (weekday == 6 and bool(names & vocabulary.SUNDAY_WEEK))
     reported = names & vocabulary.REPORT and not labels_period
@@ -155,3 +158,8 @@ def gaps(spacing: Spacing) -> tuple[np.ndarray, np.ndarray]:
         firsts.append(starts)
         lasts.append(np.append(starts[1:], stop) - 1)
     return np.concatenate(firsts), np.concatenate(lasts)
+
+
+def period_of(periods: pd.DataFrame, days: np.ndarray) -> np.ndarray:
+    """The row of `periods` that holds each day."""
+    return np.searchsorted(periods["end"].to_numpy(), days).clip(max=len(periods) - 1)

@@ -13,10 +13,7 @@ from poxfit.counts.files.table import Column, Table
 from poxfit.counts.notes import Notes, Setting, Undecided, day, not_used, setting
 from poxfit.counts.options import Columns
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.dates import (
-    Style,
-    parse_date,
-)
+from poxfit.counts.parsing.dates import Style, parse_span
 from poxfit.errors import InputError
 from poxfit.notices import Notice
 from poxfit.notices.reading import ReadingCode
@@ -47,7 +44,7 @@ def find_timeline(table: Table, counted: np.ndarray, columns: Columns, notes: No
     dated = [column for column in table.columns if holds_dates(column)]
     if columns.date_format and not dated:
         style = Style(format=columns.date_format)
-        dated = [c for c in table.columns if c.share(lambda cell: parse_date(cell, style)) > 0.5]
+        dated = [c for c in table.columns if c.share(lambda cell: parse_span(cell, style)) > 0.5]
     full = [column for column in dated if not holds_years(column) and not lacks_year(column)]
     # The day of an export or an entry dates the cases only if nothing else does.
     if any(map(holds_years, dated)) or any(map(lacks_year, table.columns)):
@@ -126,7 +123,7 @@ def _best_dates(choices: list[Column], counted: np.ndarray) -> Column:
     most = max(filled[column] for column in varied)
 
     def preference(column: Column) -> tuple[bool, ...]:
-        span = parse_date(column.sample[0], Style(numbered="week", bare_numbers=True))
+        span = parse_span(column.sample[0], Style(numbered="week", bare_numbers=True))
         return (
             filled[column] >= 0.9 * most,
             span is None or span.unit == "day",
@@ -156,16 +153,14 @@ def read_dates(
     weekly = names & vocabulary.WEEK or sum(number > 12 for number in numbers) > 1
     stated = "".join(re.findall("%-?([dmy])", (columns.date_format or "").replace("%Y", "%y")))
     style = Style(
-        order=stated
-        if len(set(stated)) == len(stated) == 3
-        else day_order(table, column, witnesses),
+        order=stated if sorted(stated) == list("dmy") else day_order(table, column, witnesses),
         weeks=columns.weeks or ("mmwr" if _counts_from_sunday(table, column) else "iso"),
         numbered="week" if columns.period == "week" or (weekly and not columns.period) else "month",
         bare_numbers=True,
         format=columns.date_format,
         from_1904=table.from_1904,
     )
-    spans = [parse_date(cell, style) for cell in column.cells]
+    spans = [parse_span(cell, style) for cell in column.cells]
     kinds = Counter((span.unit, span.spelling) for span in spans if span)
     if not kinds:
         row = int(column.map(bool).argmax())

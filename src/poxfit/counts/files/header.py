@@ -85,7 +85,7 @@ def _tagged(names: list[str], tags: list[str]) -> list[str]:
     for name, tag in zip(names, tags, strict=True):
         tells = any(words(tag) & kind and not words(name) & kind for kind in _TAGGED)
         own = not name or (tells and tags.count(tag) == 1)
-        joined.append(" ".join([*name.split(), tag.replace(" ", "") * own]).strip())
+        joined.append(" ".join([*name.split(), tag.replace(" ", "") if own else ""]).strip())
     return joined
 
 
@@ -150,17 +150,20 @@ def _stacked(groups: list[str], names: list[str]) -> list[str]:
 
 def _split(name: str) -> tuple[str, str] | None:
     """A heading's date, and the count that it names: `2024-W01 cases`, `Deaths 2023`."""
-    if is_date(name) or within_year(name) or _is_year(name):
+    if _is_period(name):
         return name, ""
     parts = name.replace("_", " ").split()
     said = [part for part in parts if words(part) and words(part) <= _COUNTS | vocabulary.NEW]
     rest = " ".join(part for part in parts if part not in said)
-    dated = said and (is_date(rest) or within_year(rest) or _is_year(rest))
-    return (rest, " ".join(said)) if dated else None
+    return (rest, " ".join(said)) if said and _is_period(rest) else None
 
 
 def names_time(name: str) -> bool:
     return bool(words(name) & _WHEN or _split(name))
+
+
+def _is_period(text: str) -> bool:
+    return bool(is_date(text) or within_year(text) or _is_year(text))
 
 
 def _is_year(text: str) -> bool:
@@ -170,9 +173,8 @@ def _is_year(text: str) -> bool:
 def _time_headings(names: list[str]) -> dict[int, str]:
     """The headings that are dates, by position; none unless there are several."""
     numbers = {place: name for place, name in enumerate(names) if name.isdecimal()}
-    if 31 < len(numbers) < 54 and list(numbers.values()) == [
-        str(n + 1) for n in range(len(numbers))
-    ]:
+    from_one = list(numbers.values()) == [str(n + 1) for n in range(len(numbers))]
+    if from_one and 31 < len(numbers) < 54:
         return {place: f"W{name}" for place, name in numbers.items()}  # too many to be days
     found = {place: split[0] for place, name in enumerate(names) if (split := _split(name))}
     labels = list(dict.fromkeys(found.values()))

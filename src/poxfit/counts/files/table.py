@@ -12,6 +12,8 @@ import pandas as pd
 
 from poxfit.counts.parsing.vocabulary import DIVISION, IDENTIFIER, TIME, fold, words
 from poxfit.errors import InputError, suggest
+from poxfit.notices import Notice
+from poxfit.notices.reading import ReadingPhrase
 from poxfit.phrases import quoted, some
 
 MAX_CELLS = 50_000_000
@@ -89,6 +91,13 @@ class Column:
         codes, kept = pd.factorize(self.codes[rows])
         return Column(self.name, codes.astype(np.int32), [self.cells[code] for code in kept])
 
+    def is_twin(self, other: "Column") -> bool:
+        """Whether both divide the rows alike, as a place's name and its code do."""
+        alike = len(self.cells) == len(other.cells) > 1
+        return self is other or (
+            alike and combined([self.codes, other.codes]).max() < len(self.cells)
+        )
+
     def filled_down(self) -> "Column":
         """Empty cells take the value above them, as merged cells mean."""
         filled = np.where(self.map(bool), np.arange(len(self.codes)), 0)
@@ -120,6 +129,9 @@ class Table:
                     return column
         cure = suggest(name, [column.name for column in self.columns])
         raise InputError(f"{key}: there is no column {quoted(name)}. {cure}")
+
+    def cite(self, column: Column, row: int) -> Notice:
+        return ReadingPhrase.CELL_ON_LINE(line=self.lines[row], cell=column.at(row))
 
     def listed(self) -> str:
         return some((quoted(column.name) for column in self.columns), 8)

@@ -26,12 +26,12 @@ _SAVE = "Save the table as CSV or as an Excel workbook."
 
 def read_content(path: Path) -> bytes:
     try:
-        _within_limit(path.stat().st_size, "")
+        _within_limit(path.stat().st_size)
         with path.open("rb") as stream:
             content = stream.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{error.strerror}. Check the path.") from None
-    _within_limit(len(content), "")
+    _within_limit(len(content))
     try:
         if content.startswith(_GZIP):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
@@ -47,7 +47,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
-def _within_limit(size: int, when: str) -> None:
+def _within_limit(size: int, when: str = "") -> None:
     if size > MAX_BYTES:
         raise InputError(
             f"too large: over {MAX_BYTES // 1_000_000} MB{when}. "

@@ -21,7 +21,7 @@ from poxfit.notices.formats import FormatCode
 from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import plural, quoted, some
 
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_YEAR_IN_NAME = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _FILLED_CELL = re.compile(rb'<((?:\w+:)?c) [^>]*?r="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?</\1>', re.DOTALL)
 # A few cells beyond this many empty rows, or columns, are no part of the table.
 _FAR_ROWS, _FAR_COLUMNS, _MOST_STRAYS = 1000, 100, 20
@@ -45,7 +45,10 @@ def read_workbook(content: bytes, columns: Columns, notes: Notes) -> Table:
         body = np.array(sheets[name][header.rows :], dtype=object)
         return replace(under_header(dict(enumerate(body.T)), header), from_1904=from_1904)
 
-    yearly = all(map(_YEAR.search, dated)) and len({_YEAR.sub("", name) for name in dated}) == 1
+    yearly = (
+        all(map(_YEAR_IN_NAME.search, dated))
+        and len({_YEAR_IN_NAME.sub("", name) for name in dated}) == 1
+    )
     if len(dated) > 1 and yearly:
         return _joined({name: table_of(name) for name in sorted(dated)}, list(sheets), notes)
     if any(sheets[name] != sheets[dated[0]] for name in dated):
@@ -73,7 +76,9 @@ def _joined(tables: dict[str, Table], every_sheet: list[str], notes: Notes) -> T
         for key, column in named[0].items()
     ]
     if not any(c.words & vocabulary.YEAR or c.share(is_date) > 0.5 for c in columns):
-        years = [_YEAR.findall(name)[0] for name, table in tables.items() for _ in table.lines]
+        years = [
+            _YEAR_IN_NAME.findall(name)[0] for name, table in tables.items() for _ in table.lines
+        ]
         columns.append(Column.of("year", years))
     starts = np.cumsum([0, *(table.lines[-1] for table in tables.values())])[:-1]
     lines = [table.lines + start for table, start in zip(tables.values(), starts, strict=True)]

@@ -23,7 +23,7 @@ _IDLE = re.compile(rf"\b{any_of(vocabulary.IN_DATE | vocabulary.WEEKDAY)}\b")
 _CLOCK = re.compile(
     r"(?:T|,? +)\d{1,2}:\d\d[\d:.,]* ?([AaPp][Mm])? ?(Z|[A-Z]{3,4})? ?([-+][\d:]+)?$"
 )
-_WEEK = any_of(vocabulary.WEEK_LABEL)
+_WEEK_LABEL = any_of(vocabulary.WEEK_LABEL)
 _RANGE = re.compile(
     rf"\s+(?:-|à|{any_of(vocabulary.THROUGH)})\s+"
     r"|\s*[–—]\s*|(?<=\d{4}-\d\d-\d\d)/|(?<=[/.]\d{4})-"
@@ -36,6 +36,11 @@ _AS_OF = re.compile(
 )
 _WEEK_STARTS = {"wed": WE, "thu": TH, "sat": SA}  # DHIS2's, besides Monday and Sunday
 _YEARS = range(1800, 2101)
+SPELT_BY_FIRST_PART = {
+    "d": ReadingPhrase.SPELT_DAY_FIRST(),
+    "m": ReadingPhrase.SPELT_MONTH_FIRST(),
+    "y": ReadingPhrase.SPELT_YEAR_FIRST(),
+}
 
 
 class Span(NamedTuple):
@@ -64,7 +69,7 @@ def without_clock(cell: str) -> str:
     return _CLOCK.sub("", cell) if ":" in cell else cell
 
 
-def parse_date(cell: str, style: Style) -> Span | None:
+def parse_span(cell: str, style: Style) -> Span | None:
     if len(cell) > 80:
         return None
     cell = without_clock(cell)
@@ -85,7 +90,7 @@ def _formatted(cell: str, pattern: str) -> Span | None:
     if first.year not in _YEARS:
         return None
     if weekly:
-        return Span(first, first + timedelta(6), "week", term("weeks"))
+        return _week_from(first)
     if re.search("%[djuwaAxc]", pattern):
         return _day(first, ReadingPhrase.SPELT_AS_TOLD(pattern=pattern))
     return _months(first.year, first.month, 1 if re.search("%[mbB]", pattern) else 12)
@@ -103,21 +108,19 @@ def _cached(cell: str, style: Style) -> Span | None:
 
 def _range(text: str, style: Style) -> Span | None:
     """`2024-01-01 to 2024-01-07`, also after DHIS2's `Week 1`; or `1 Jan - 7 Jan 2024`."""
-    text = re.sub(rf"(?i)^{_WEEK} ?\d+:? \(?(?=\d)", "", text)
+    text = re.sub(rf"(?i)^{_WEEK_LABEL} ?\d+:? \(?(?=\d)", "", text)
     text = re.sub(r"^([^\W\d]+)\.? (\d\d?) ?[-–] ?(\d\d?),? (?=\d{4}$)", r"\2-\3 \1 ", text)
     halves = list(filter(None, _RANGE.split(text)))
     closing = _single(halves[1], style) if len(halves) == 2 else None
     if not closing:
         return None
-    last = closing.last
+    last, spelling = closing.last, ReadingPhrase.SPELT_AS_RANGES()
     if halves[0].isdecimal() and int(halves[0]) <= last.day:
-        return Span(
-            last.replace(day=int(halves[0])), last, "range", ReadingPhrase.SPELT_AS_RANGES()
-        )
+        return Span(last.replace(day=int(halves[0])), last, "range", spelling)
     for year in ("", last.year, last.year - 1):
         opening = _single(f"{halves[0]} {year}", style)
         if opening and opening.first <= last:
-            return Span(opening.first, last, "range", ReadingPhrase.SPELT_AS_RANGES())
+            return Span(opening.first, last, "range", spelling)
     return None
 
 
@@ -127,8 +130,8 @@ def _described_week(text: str, style: Style) -> Span | None:
         span = _single(text[said.end() :], style)
         if not span or span.unit != "day":
             return None
-        first = span.first - timedelta(6 if (said[1] or said[2])[0] in "eE" else 0)
-        return Span(first, first + timedelta(6), "week", term("weeks"))
+        ends_week = (said[1] or said[2])[0] in "eE"
+        return _week_from(span.first - timedelta(6 if ends_week else 0))
     span = _single(text.partition(" (")[0], style) if text.endswith(")") else None
     return span if span and span.unit == "week" else None
 
@@ -142,9 +145,9 @@ def _single(cell: str, style: Style) -> Span | None:
     if found := re.fullmatch(r"(\d{4}) (sun|wed|thu|sat) ?w (\d\d?)", folded):
         return week(int(found[1]), int(found[3]), found[2].replace("sun", "mmwr"))
     text = " ".join(_IDLE.sub("", folded).split())
-    if found := re.fullmatch(rf"(\d{{4}}) {_WEEK} (\d\d?)", text):
+    if found := re.fullmatch(rf"(\d{{4}}) {_WEEK_LABEL} (\d\d?)", text):
         return week(int(found[1]), int(found[2]), style.weeks)
-    if found := re.fullmatch(rf"{_WEEK} (\d\d?) (\d{{4}})", text):
+    if found := re.fullmatch(rf"{_WEEK_LABEL} (\d\d?) (\d{{4}})", text):
         return week(int(found[2]), int(found[1]), style.weeks)
     if found := re.fullmatch(r"(\d{4}) [qt] ([1-4])|[qt] ([1-4]) (\d{4})", text):
         return _months(int(found[1] or found[4]), 3 * int(found[2] or found[3]) - 2, 3)
@@ -177,19 +180,13 @@ def _all_numbers(numbers: list[str], style: Style) -> Span | None:
     if lengths[0] == 4:
         return _day(date(*map(int, numbers)), ReadingPhrase.SPELT_ISO())
     part = dict(zip(style.order, numbers, strict=True))
-    spelling = {
-        "d": ReadingPhrase.SPELT_DAY_FIRST(),
-        "m": ReadingPhrase.SPELT_MONTH_FIRST(),
-        "y": ReadingPhrase.SPELT_YEAR_FIRST(),
-    }[style.order[0]]
+    spelling = SPELT_BY_FIRST_PART[style.order[0]]
     return _day(date(full_year(part["y"]), int(part["m"]), int(part["d"])), spelling)
 
 
 def _number(digits: str, style: Style) -> Span | None:
     if len(digits) == 8:
-        return _day(
-            date(int(digits[:4]), int(digits[4:6]), int(digits[6:])), ReadingPhrase.SPELT_ISO()
-        )
+        return _all_numbers([digits[:4], digits[4:6], digits[6:]], style)
     if not style.bare_numbers:
         return None
     if len(digits) == 4:
@@ -200,10 +197,8 @@ def _number(digits: str, style: Style) -> Span | None:
     if len(digits) == 6:
         return _numbered(int(digits[:4]), int(digits[4:]), style)
     if len(digits) in (10, 13):
-        return _day(
-            date(1970, 1, 1) + timedelta(int(digits[:10]) // 86400),
-            ReadingPhrase.SPELT_AS_UNIX_TIME(),
-        )
+        days = int(digits[:10]) // 86400
+        return _day(date(1970, 1, 1) + timedelta(days), ReadingPhrase.SPELT_AS_UNIX_TIME())
     return None
 
 
@@ -221,6 +216,10 @@ def _day(day: date, spelling: Notice) -> Span:
     return Span(day, day, "day", spelling)
 
 
+def _week_from(first: date) -> Span:
+    return Span(first, first + timedelta(6), "week", term("weeks"))
+
+
 def _months(year: int, month: int, length: int) -> Span:
     first, unit = date(year, month, 1), {1: "month", 3: "quarter", 12: "year"}[length]
     return Span(first, first + relativedelta(months=length, days=-1), unit, term(f"{unit}s"))
@@ -232,7 +231,7 @@ def week(year: int, number: int, system: str) -> Span:
         first = date(year, 1, 4) + relativedelta(weekday=_WEEK_STARTS[system](-1), weeks=number - 1)
         if (first + timedelta(3)).year != year:
             raise ValueError(f"{year} has no week {number}")
-        return Span(first, first + timedelta(6), "week", term("weeks"))
+        return _week_from(first)
     found = Week(year, number, "iso" if system == "iso" else "cdc")
     spelling = ReadingPhrase[f"SPELT_AS_{system.upper()}_WEEKS"]()
     return Span(found.startdate(), found.enddate(), "week", spelling)
@@ -241,7 +240,7 @@ def week(year: int, number: int, system: str) -> Span:
 def is_date(cell: str, bare_numbers: bool = False) -> bool:
     """Whether a cell is a date or a period under any reading."""
     return any(
-        parse_date(cell, Style(order, weeks, numbered, bare_numbers))
+        parse_span(cell, Style(order, weeks, numbered, bare_numbers))
         for order, weeks, numbered in (("dmy", "iso", "month"), ("mdy", "mmwr", "week"))
     )
 
@@ -249,7 +248,7 @@ def is_date(cell: str, bare_numbers: bool = False) -> bool:
 def stated_cutoff(text: str) -> date | None:
     """The day in "data as of 12 March 2024", if it can be read in one way only."""
     for found in _AS_OF.finditer(fold(text)):
-        spans = {parse_date(found[1], Style(order)) for order in ("dmy", "mdy")}
+        spans = {parse_span(found[1], Style(order)) for order in ("dmy", "mdy")}
         days = {span.last for span in spans if span and span.unit == "day"}
         if len(days) == 1:
             return days.pop()
@@ -259,7 +258,7 @@ def stated_cutoff(text: str) -> date | None:
 def within_year(cell: str) -> str | None:
     """The unit of a label that lacks only its year: `W12`, `March` or `22 Mar`."""
     text = " ".join(_IDLE.sub("", fold(cell)).split())
-    if re.fullmatch(rf"{_WEEK} \d\d?", text):
+    if re.fullmatch(rf"{_WEEK_LABEL} \d\d?", text):
         return "week"
     if text in MONTHS:
         return "month"

@@ -7,7 +7,8 @@ import numpy as np
 
 from poxfit.counts.files.table import Column
 from poxfit.counts.notes import Setting, Undecided
-from poxfit.counts.parsing.vocabulary import CASES, DEATHS, ZERO, fold
+from poxfit.counts.parsing import vocabulary
+from poxfit.counts.parsing.vocabulary import fold
 from poxfit.phrases import quoted
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*([eE][-+]?\d{1,2})?")
@@ -31,11 +32,11 @@ def _digits(cell: str) -> str | None:
         return cell
     text = _SPACED.sub("", without_footnote(cell).replace("−", "-").lstrip("'"))
     number, _, unit = text.partition(" ")
-    if fold(unit) in CASES | DEATHS:
+    if fold(unit) in vocabulary.CASES | vocabulary.DEATHS:
         text = number
     if negative := re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", text):
         text = f"-{negative[1] or negative[2]}"
-    if text.isalpha() and fold(text) in ZERO:
+    if text.isalpha() and fold(text) in vocabulary.ZERO:
         return "0"
     return text if _NUMBER.fullmatch(text) else None
 

@@ -14,7 +14,14 @@ from importlib.resources import files
 import pycountry
 
 from poxfit.counts.counts import SUBNATIONAL, as_written
-from poxfit.counts.parsing.vocabulary import LANGUAGES, NOT_A_COUNTRY, fold, pieces
+from poxfit.counts.parsing.vocabulary import (
+    LANGUAGES,
+    NOT_A_COUNTRY,
+    fold,
+    is_total,
+    is_world_region,
+    pieces,
+)
 
 _LINKS = {"the", "of", "and", "de", "du", "des", "del", "do", "da", "la", "le", "et", "y", "e"}
 _SHORT = {"dem": "democratic", "rep": "republic", "st": "saint"}
@@ -51,6 +58,11 @@ def country(name: str) -> str | None:
     """The ISO code for a whole name, alias or code. A part of a name never matches."""
     bare = re.sub(r"\[\d+\]", "", name)  # WHO marks footnotes so
     return next((_codes()[key] for key in _keys(bare) if key in _codes()), None)
+
+
+def is_aggregate(name: str) -> bool:
+    """A total, a continent or an income group, listed among places."""
+    return (is_total(name) or is_world_region(name)) and not country(name)
 
 
 def other_names(name: str) -> list[str]:

@@ -138,6 +138,14 @@ def unjoined(word: str) -> list[str]:
     return [word]
 
 
+def is_yes(cell: str) -> bool:
+    return fold(cell) in _GROUPS["yes"]
+
+
+def is_yes_or_no(cell: str) -> bool:
+    return is_yes(cell) or fold(cell) in _GROUPS["no"]
+
+
 def is_total(label: str) -> bool:
     return bool(_ALL.fullmatch(fold(label)))
 

@@ -176,8 +176,8 @@ def _adds_up_another(source: CountTable, measure: Measure, trend: Trend) -> bool
     if measure.indicator or source.layout.places or (trend.steps > 0).sum() < 2:
         return False
     for column in source.layout.used:
-        if (said := meaning(column.name)).kind == "new":
-            new = source.trend(Measure(column.name, said, (column,))).levels
+        if meaning(column.name).kind == "new":
+            new = source.trend(Measure.of(column)).levels
             if np.array_equal(new[new > 0], trend.steps[trend.steps > 0]):
                 return True
     return False

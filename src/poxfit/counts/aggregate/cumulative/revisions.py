@@ -6,7 +6,7 @@ from poxfit.counts.notes import Notes, day, days
 from poxfit.notices.reading import ReadingCode, ReadingPhrase, term
 
 
-def mended_totals(totals: np.ndarray, ends: np.ndarray, noun: str, notes: Notes) -> np.ndarray:
+def mended_totals(totals: np.ndarray, ends: np.ndarray, name: str, notes: Notes) -> np.ndarray:
     """Totals that never fall and end as reported. NaN stays, and replaces a total that slipped."""
     known = np.flatnonzero(totals >= 0)
     values, dates = totals[known], ends[known]
@@ -14,12 +14,12 @@ def mended_totals(totals: np.ndarray, ends: np.ndarray, noun: str, notes: Notes)
     for restart in restarts[::-1]:
         values[restart:] += values[restart - 1]
     if restarts:
-        notes.append(ReadingCode.TOTAL_RESTARTS(series=term(noun), days=days(dates[restarts])))
+        notes.append(ReadingCode.TOTAL_RESTARTS(series=term(name), days=days(dates[restarts])))
     dips = _dips(values)
     if dips.any():
-        notes.append(ReadingCode.TOTAL_COLLAPSES(series=term(noun), days=days(dates[dips])))
+        notes.append(ReadingCode.TOTAL_COLLAPSES(series=term(name), days=days(dates[dips])))
     known, values, dates = known[~dips], values[~dips], dates[~dips]
-    values = _checked(values, dates, noun, notes)
+    values = _checked(values, dates, name, notes)
     if len(falls := np.flatnonzero(np.diff(values) < 0)):
         listed = [
             ReadingPhrase.FALL_OF_TOTAL(
@@ -27,27 +27,27 @@ def mended_totals(totals: np.ndarray, ends: np.ndarray, noun: str, notes: Notes)
             )
             for i in falls
         ]
-        notes.append(ReadingCode.TOTAL_FALLS(series=term(noun), falls=listed, total=values[-1]))
+        notes.append(ReadingCode.TOTAL_FALLS(series=term(name), falls=listed, total=values[-1]))
     mended = np.full(len(totals), np.nan)
     mended[known] = _never_falling(values)
     return mended
 
 
-def _checked(totals: np.ndarray, dates: np.ndarray, noun: str, notes: Notes) -> np.ndarray:
+def _checked(totals: np.ndarray, dates: np.ndarray, name: str, notes: Notes) -> np.ndarray:
     """Name a total that wavers or leaps, and carry on one that begins anew."""
     steps = np.diff(totals)
     rises, falls = steps[steps > 0], -steps[steps < -0.05 * totals[:-1]]
     fewest = 2 if totals[-1:].sum() < 0.6 * totals.max(initial=0) else 3
     if len(falls) >= max(fewest, len(rises) / 3) and falls.sum() >= max(5, 0.15 * rises.sum()):
         notes.append(
-            ReadingCode.TOTAL_WAVERS(series=term(noun), falls=len(falls), reports=len(totals))
+            ReadingCode.TOTAL_WAVERS(series=term(name), falls=len(falls), reports=len(totals))
         )
         return totals
     carried = totals.copy()
     for i in np.flatnonzero((totals[:-1] >= 20) & ((steps >= 0.8 * totals[:-1]) | (steps < 0))):
         before, after = totals[i : i + 2]
         others = np.delete(steps, i)
-        figures = {"series": term(noun), "before": before, "after": after, "day": day(dates[i + 1])}
+        figures = {"series": term(name), "before": before, "after": after, "day": day(dates[i + 1])}
         # After a revision the total is still far more than one report's worth.
         anew = after <= min(before / 4, 2 * others.max(initial=0)) and totals[-1] > after
         if anew and (i == 0 or before < 5 * totals[i - 1]):
@@ -90,7 +90,7 @@ def _dips(totals: np.ndarray) -> np.ndarray:
     return dips
 
 
-def without_negatives(counts: np.ndarray, ends: np.ndarray, noun: str, notes: Notes) -> np.ndarray:
+def without_negatives(counts: np.ndarray, ends: np.ndarray, name: str, notes: Notes) -> np.ndarray:
     """A negative count takes back the latest cases before it. One too large for that is a code."""
     if not (counts < 0).any():
         return counts
@@ -103,7 +103,7 @@ def without_negatives(counts: np.ndarray, ends: np.ndarray, noun: str, notes: No
     if len(negative := np.flatnonzero(counts < 0)):
         notes.append(
             ReadingCode.NEGATIVE_COUNTS(
-                series=term(noun), count=len(negative), days=days(ends[negative])
+                series=term(name), count=len(negative), days=days(ends[negative])
             )
         )
     known = ~np.isnan(counts)

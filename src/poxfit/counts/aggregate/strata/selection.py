@@ -5,11 +5,11 @@ import pandas as pd
 
 from poxfit.counts.aggregate.strata.subtotals import rows_of_subtotals, subtotals_in
 from poxfit.counts.aggregate.strata.totals import refuse_overlaps, total_rows, uncovered
-from poxfit.counts.columns.geography import is_aggregate
 from poxfit.counts.columns.strata import Strata, adding_up
 from poxfit.counts.dates.recognition import tells_time
 from poxfit.counts.files.table import Column, combined
 from poxfit.counts.notes import Notes, Setting, Undecided
+from poxfit.counts.parsing.places import is_aggregate
 from poxfit.errors import InputError
 from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import quoted, some
@@ -80,8 +80,7 @@ def _without_twins(columns: list[Column]) -> list[Column]:
     """Of a district's name and its code, the name."""
     kept: list[Column] = []
     for column in sorted(columns, key=lambda c: not any(map(is_aggregate, c.sample))):
-        same = [other for other in kept if len(other.cells) == len(column.cells)]
-        if not any(np.array_equal(other.codes, column.codes) for other in same):
+        if not any(map(column.is_twin, kept)):
             kept.append(column)
     return kept
 

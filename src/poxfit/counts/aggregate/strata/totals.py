@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from poxfit.counts.columns.geography import is_aggregate, is_prefix
+from poxfit.counts.columns.geography import is_prefix
 from poxfit.counts.columns.strata import adding_up
 from poxfit.counts.files.table import Column, combined, is_blank
 from poxfit.counts.notes import Setting, Undecided
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.ages import AgeBand, age_band
-from poxfit.counts.parsing.places import country, is_subdivision
+from poxfit.counts.parsing.places import country, is_aggregate, is_subdivision
 from poxfit.phrases import quoted
 
 _OF_WHICH = re.compile(rf"{vocabulary.any_of(vocabulary.OF_WHICH)}\b")
