@@ -8,6 +8,8 @@ from typing import Annotated
 from dateutil import parser
 from pydantic import BeforeValidator, PlainSerializer
 
+DAY = timedelta(days=1)
+WEEK = 7  # days
 DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 LONGEST = 200 * DAYS["year"]
 _SHORT = {"d": "day", "w": "week", "wk": "week", "mo": "month", "y": "year", "yr": "year"}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import scoringrules
 
-from poxfit.counts.counts import DAY, Counts, Period
+from poxfit.counts.counts import Counts, Period
+from poxfit.durations import DAY
 from poxfit.history.changes import alerts, describe
 from poxfit.history.tables import forecast_scores, revisions
 from poxfit.notices import sentence, sentences

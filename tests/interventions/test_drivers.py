@@ -24,17 +24,17 @@ def run(fit, scenarios=None, horizon=HORIZON, seed=1, **keys):
     )
 
 
-def of(findings, stem, output):
-    table = findings.tables[stem]
+def of(result, stem, output):
+    table = result.tables[stem]
     return table[table["output"] == output].set_index("parameter")
 
 
 def test_sobol_indices_of_beta_over_gamma_match_their_closed_form(fit_of):
-    findings = run(fit_of(SEIR), draws=4096, ranges={"beta": [0.1, 0.5], "gamma": [0.1, 0.3]})
+    result = run(fit_of(SEIR), draws=4096, ranges={"beta": [0.1, 0.5], "gamma": [0.1, 0.3]})
     means = np.array([0.3, np.log(3) / 0.2])  # of beta and of 1 / gamma
     variances = np.array([0.4**2 / 12, 1 / 0.03 - means[1] ** 2])
     alone, together = variances * means[::-1] ** 2, variances.prod()
-    whole, table = alone.sum() + together, of(findings, "sobol", "r0")
+    whole, table = alone.sum() + together, of(result, "sobol", "r0")
     assert table["first"].to_numpy() == pytest.approx(alone / whole, abs=0.01)
     assert table["total"].to_numpy() == pytest.approx((alone + together) / whole, abs=0.01)
 
@@ -42,8 +42,8 @@ def test_sobol_indices_of_beta_over_gamma_match_their_closed_form(fit_of):
 def test_a_row_of_the_samples_is_what_the_scenario_engine_gives(fit_of, scenarios_of):
     shapes, ranges = {"beta": ([0, 30], [1, 1.4])}, {"beta": "30%", "incubation": [7, 9]}
     scenarios = scenarios_of(x={"levers": {"faster_isolation": 0.3}})
-    findings = run(fit_of(MPOX, {"beta": 0.3}, shapes=shapes), scenarios, ranges=ranges)
-    samples = findings.tables["samples"]
+    result = run(fit_of(MPOX, {"beta": 0.3}, shapes=shapes), scenarios, ranges=ranges)
+    samples = result.tables["samples"]
     assert samples["r0"].to_numpy() == pytest.approx(
         samples["beta"] * (12.7 - samples["incubation"])
     )
@@ -53,27 +53,27 @@ def test_a_row_of_the_samples_is_what_the_scenario_engine_gives(fit_of, scenario
     expected = [cases.baseline, deaths.baseline, cases.averted]
     assert list(row[["cases", "deaths", "averted_x"]]) == pytest.approx(expected, rel=1e-5)
     again = poxfit.prcc(samples[["beta", "incubation", "dummy"]], samples["averted_x"])
-    assert of(findings, "prcc", "averted_x")[list(again)].equals(again)
+    assert of(result, "prcc", "averted_x")[list(again)].equals(again)
 
 
 def test_the_papers_ranking_comes_back_at_its_printed_values(fit_of):
     ranges = dict.fromkeys(["alpha_h", "alpha_r", "tau", "delta_h", "sigma", "epsilon"], "50%")
-    findings = run(fit_of(PAPER), horizon=date(2043, 12, 31), draws=1000, ranges=ranges)
-    r0 = of(findings, "prcc", "r0")["prcc"]
-    ill, dead = (of(findings, "prcc", name)["low"] for name in ("I_h", "D_h"))
+    result = run(fit_of(PAPER), horizon=date(2043, 12, 31), draws=1000, ranges=ranges)
+    r0 = of(result, "prcc", "r0")["prcc"]
+    ill, dead = (of(result, "prcc", name)["low"] for name in ("I_h", "D_h"))
     assert list(r0.nlargest(2).index) == ["alpha_h", "tau"] and r0.idxmin() == "delta_h"
     assert min(ill["alpha_h"], ill["alpha_r"], dead["delta_h"], dead["tau"]) > 0
-    assert not of(findings, "prcc", "r0")["above_noise"]["alpha_r"]  # it is the humans' R0
+    assert not of(result, "prcc", "r0")["above_noise"]["alpha_r"]  # it is the humans' R0
 
 
 def test_prcc_over_time_turns_after_the_peak_and_ends_at_the_horizons(fit_of):
     ranges = {"beta": [0.4, 0.5], "sigma": "10%"}
-    findings = run(fit_of(SEIR), horizon=date(2024, 9, 30), ranges=ranges)
-    new = of(findings, "prcc_over_time", "new_cases").loc["beta", "prcc"]
+    result = run(fit_of(SEIR), horizon=date(2024, 9, 30), ranges=ranges)
+    new = of(result, "prcc_over_time", "new_cases").loc["beta", "prcc"]
     assert new.iloc[2] > 0.9 and new.iloc[-2] < -0.9
-    last = of(findings, "prcc_over_time", "cases").loc["beta"].iloc[-1]
+    last = of(result, "prcc_over_time", "cases").loc["beta"].iloc[-1]
     assert last["date"] == date(2024, 9, 30)
-    assert last["prcc"] == of(findings, "prcc", "cases")["prcc"]["beta"]
+    assert last["prcc"] == of(result, "prcc", "cases")["prcc"]["beta"]
 
 
 def test_the_contour_is_r0_over_the_chosen_or_the_strongest_pair(fit_of):
@@ -112,24 +112,24 @@ def test_without_ranges_all_that_has_bounds_varies_and_no_name_is_lost(fit_of, m
 
 
 def test_what_cannot_vary_gives_remarks_and_no_nan(fit_of):
-    findings = run(fit_of(MPOX), ranges={"fatality": "50%", "spillover": "50%", "doses": "50%"})
-    remarks = " ".join(sentences(findings.notices))
+    result = run(fit_of(MPOX), ranges={"fatality": "50%", "spillover": "50%", "doses": "50%"})
+    remarks = " ".join(sentences(result.notices))
     assert "no PRCC for r0: it does not vary" in remarks and "doses is 0" in remarks
     assert "averted_better_care: it averts next to no cases" in remarks
-    assert "r0" not in {*findings.tables["prcc"]["output"], *findings.tables["sobol"]["output"]}
-    assert all(table.notna().all(axis=None) for table in findings.tables.values())
+    assert "r0" not in {*result.tables["prcc"]["output"], *result.tables["sobol"]["output"]}
+    assert all(table.notna().all(axis=None) for table in result.tables.values())
 
 
 def test_with_nothing_to_vary_every_table_is_there_and_empty(fit_of):
-    findings = run(fit_of(MPOX), ranges={"doses": "50%"})
-    assert tuple(findings.tables) == SENSITIVITY_TABLES
-    assert all(table.empty and len(table.columns) for table in findings.tables.values())
+    result = run(fit_of(MPOX), ranges={"doses": "50%"})
+    assert tuple(result.tables) == SENSITIVITY_TABLES
+    assert all(table.empty and len(table.columns) for table in result.tables.values())
 
 
 def test_draws_with_more_seeds_than_people_are_counted_as_failed(fit_of):
-    findings = run(fit_of(SEIR), ranges={"I": [0, 1.25e6], "beta": "50%"})
-    assert any("40 of 200 draws gave no value" in remark for remark in sentences(findings.notices))
-    assert of(findings, "sobol", "cases").empty and len(of(findings, "prcc", "cases")) == 3
+    result = run(fit_of(SEIR), ranges={"I": [0, 1.25e6], "beta": "50%"})
+    assert any("40 of 200 draws gave no value" in remark for remark in sentences(result.notices))
+    assert of(result, "sobol", "cases").empty and len(of(result, "prcc", "cases")) == 3
 
 
 def test_the_same_seed_gives_the_same_tables_on_one_core_or_two(fit_of, monkeypatch):
@@ -145,7 +145,7 @@ def test_the_same_seed_gives_the_same_tables_on_one_core_or_two(fit_of, monkeypa
 
 
 def test_the_written_samples_give_the_same_prcc_when_outbreaks_saturate(fit_of):
-    findings = run(fit_of(SEIR), draws=1000, ranges={"beta": [0.1, 9], "gamma": [0.1, 0.3]})
-    samples = pd.read_csv(StringIO(csv_text(findings.tables["samples"])))
+    result = run(fit_of(SEIR), draws=1000, ranges={"beta": [0.1, 9], "gamma": [0.1, 0.3]})
+    samples = pd.read_csv(StringIO(csv_text(result.tables["samples"])))
     again = poxfit.prcc(samples[["beta", "gamma", "dummy"]], samples["cases"])["prcc"]
-    assert of(findings, "prcc", "cases")["prcc"].to_numpy() == pytest.approx(again, abs=1e-10)
+    assert of(result, "prcc", "cases")["prcc"].to_numpy() == pytest.approx(again, abs=1e-10)

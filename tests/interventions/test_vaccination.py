@@ -11,8 +11,8 @@ import yaml
 from scipy.integrate import solve_ivp
 
 import poxfit
-from poxfit.interventions.futures import futures
 from poxfit.interventions.plans import make_plans
+from poxfit.interventions.projection import project
 from poxfit.model.analysis.reproduction import effective_reproduction
 
 MPOX = poxfit.load_model("mpox")
@@ -27,7 +27,7 @@ def solved(fit_of, scenarios_of):
     def solve(given, days, model=MPOX, **keys):
         fit = fit_of(model, given).aiming(keys["levers"])
         plans = make_plans(fit, scenarios_of(x={"from": "start"} | keys))
-        return list(futures(fit, [plans["x"]], np.arange(days + 1.0), "continues"))
+        return list(project(fit, [plans["x"]], np.arange(days + 1.0), "continues"))
 
     return solve
 

@@ -20,7 +20,7 @@ from poxfit.forecasting.skill import Backtest
 from poxfit.history.result import HISTORY_COLUMNS, Changes
 from poxfit.inference.settings import FitSettings
 from poxfit.interventions.allocation.result import Allocation
-from poxfit.interventions.findings import Findings
+from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import SCENARIO_TABLES
 from poxfit.pooling.results import EarlierPools, Outlines, Pool, Whole
 from poxfit.report.figures.drawing.images import Figures
@@ -194,7 +194,7 @@ def whole(analysis: "Analysis") -> Result:
 )
 def outlines(analysis: "Analysis") -> Result:
     """Match the shapes of a GeoJSON file to the places, for the page's map."""
-    from poxfit.pooling.outlines import outlines
+    from poxfit.pooling.geojson import outlines
 
     places = {each.name: name for name, each in analysis.places.items()}
     return outlines(Path(str(analysis.settings.map)), places)
@@ -246,7 +246,12 @@ def backtest(analysis: "Analysis") -> Result:
     return backtest(analysis.results.reading.counts, analysis.model, analysis.request, pools)
 
 
-@stage(gives=Findings, keys=("scenarios", "horizon", "outlook"), tables=SCENARIO_TABLES, priority=3)
+@stage(
+    gives=ScenarioResult,
+    keys=("scenarios", "horizon", "outlook"),
+    tables=SCENARIO_TABLES,
+    priority=3,
+)
 def scenarios(analysis: "Analysis") -> Result:
     """Weigh measures against the fitted course."""
     from poxfit.interventions.impact import estimate_impact
@@ -259,7 +264,7 @@ def scenarios(analysis: "Analysis") -> Result:
 
 
 @stage(
-    gives=Findings,
+    gives=ScenarioResult,
     keys=("scenarios", "horizon", "outlook", "sensitivity"),
     tables=SENSITIVITY_TABLES,
     priority=4,
@@ -279,7 +284,7 @@ def sensitivity(analysis: "Analysis") -> Result:
 
 
 @stage(
-    gives=Findings,
+    gives=ScenarioResult,
     keys=("capacity", "scenarios", "horizon", "outlook"),
     tables=("capacity", "capacity_curves"),
     optional=False,

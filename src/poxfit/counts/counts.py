@@ -12,6 +12,7 @@ from itertools import compress
 from statistics import median
 from typing import TYPE_CHECKING, Any
 
+from poxfit.durations import DAY
 from poxfit.errors import InputError
 from poxfit.files import NUMBER
 from poxfit.notices import Notice, Severity
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 CASES = "cases"  # the main series: the one that every file has, and that Rt and forecasts speak of
 DEATHS = "deaths"
 STANDARD_SERIES = (CASES, DEATHS)  # columns of every counts.csv, even if empty
-DAY = timedelta(days=1)
 PATIENCE = timedelta(weeks=4)
 MISSED_PERIODS = 3
 # So long after a file's last report, its silence no longer means that there were no cases.

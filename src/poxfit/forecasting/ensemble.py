@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from poxfit.counts.counts import CASES
+from poxfit.durations import DAY
 from poxfit.errors import InputError
 from poxfit.forecasting.anchoring import anchor
 from poxfit.forecasting.extrapolation import Extrapolation
@@ -16,7 +17,7 @@ from poxfit.forecasting.scoring import QUANTILES, flat_baseline
 from poxfit.forecasting.trend import past_cases, relative_detection
 from poxfit.inference.estimation import Estimation
 from poxfit.inference.intervals import BAND, Total
-from poxfit.observation.periods import DAY, Observations
+from poxfit.observation.periods import Observations
 
 PATHS = 4000
 RECENT = 8  # periods

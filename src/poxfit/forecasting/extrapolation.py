@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from poxfit.forecasting.growth import LASTING, WEEK, Incidence, Regime, Trend, TrendDraws, fit_trend
+from poxfit.durations import WEEK
+from poxfit.forecasting.growth import LASTING, Incidence, Regime, Trend, TrendDraws, fit_trend
 from poxfit.observation.noise import sample_counts
 
 # How weekly growth behaved in 2022 and 2024. A place's own counts then weigh the four.

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_softmax, logsumexp, ndtr, softmax
 
+from poxfit.durations import WEEK
 from poxfit.inference.borrowed import Normal
 from poxfit.observation.noise import USUAL_DISPERSION, log_likelihood
 
-WEEK = 7.0
 MOST_STEPS = 40  # older counts say nothing more about today, and the cost is cubic
 DISPERSIONS = np.geomspace(0.5, 500, 9)
 FIRST_RATE_SD = 0.4  # per week: doubling in a week is unusual, and not ruled out

@@ -6,7 +6,8 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from poxfit.counts.counts import CASES
-from poxfit.forecasting.growth import WEEK, Incidence, Trend, fit_trend
+from poxfit.durations import WEEK
+from poxfit.forecasting.growth import Incidence, Trend, fit_trend
 from poxfit.inference.borrowed import Normal
 from poxfit.inference.estimation import Estimation
 from poxfit.inference.intervals import CurrentGrowth, CurrentRt, RtNote

@@ -10,7 +10,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from poxfit.counts.counts import DAY, Counts
+from poxfit.counts.counts import Counts
+from poxfit.durations import DAY
 from poxfit.files import json_text, move, read_json, text_digest, write_bytes
 from poxfit.fitting.result import FitResult
 from poxfit.forecasting.scoring import QUANTILES

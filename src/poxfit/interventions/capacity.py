@@ -15,9 +15,10 @@ from poxfit.inference.estimation import stream
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.intervals import BAND
 from poxfit.inference.parameters import Scale
-from poxfit.interventions.findings import Findings
-from poxfit.interventions.futures import futures
+from poxfit.interventions.intervals import with_ends
 from poxfit.interventions.plans import make_plans
+from poxfit.interventions.projection import project
+from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, Scenario, levers_of
 from poxfit.model.analysis.idle import idle_parameters
 from poxfit.model.draws import Draws
@@ -30,7 +31,6 @@ USUAL_STAY = 7.0  # days for which chance persists, where a series does not stat
 SMALL = 10  # below this mean, a Poisson quantile is summed and not approximated
 OFTEN = 0.1  # the share of runs still rising at the horizon that deserves a warning
 QUANTILES = (0.5, *BAND)
-ENDS = ("", "_low", "_high")
 
 
 def need_against_capacity(
@@ -40,7 +40,7 @@ def need_against_capacity(
     horizon: date,
     outlook: Outlook,
     seed: int,
-) -> Findings:
+) -> ScenarioResult:
     """The tables of docs/series.md, from the end of the data to the horizon."""
     fit = fit.aiming(levers_of(scenarios))
     plans, clock = make_plans(fit, scenarios), fit.clock
@@ -53,7 +53,7 @@ def need_against_capacity(
     observation = ObservationModel(fit.model, tuple(capacity))
     rows: list[dict[str, Any]] = []
     curves = []
-    runs = futures(fit, list(plans.values()), observation.times(t1), outlook)
+    runs = project(fit, list(plans.values()), observation.times(t1), outlook)
     for scenario, run in zip([BASELINE, *plans], runs, strict=True):
         if rows and scenario == BASELINE:
             continue
@@ -80,7 +80,7 @@ def need_against_capacity(
         "capacity": pd.DataFrame(rows),
         "capacity_curves": pd.concat(curves, ignore_index=True),
     }
-    return Findings(tables=tables, notices=notices, horizon=horizon)
+    return ScenarioResult(tables=tables, notices=notices, horizon=horizon)
 
 
 def _with_priors(
@@ -143,7 +143,7 @@ def _landmarks(need: np.ndarray, most: float, dates: pd.DatetimeIndex) -> dict[s
     passes = over.any(axis=1)
 
     def columns(name: str, values: Any) -> dict[str, Any]:
-        return {name + end: value for end, value in zip(ENDS, values, strict=True)}
+        return dict(zip(with_ends(name), values, strict=True))
 
     row = columns("peak", _quantiles(need.max(axis=1)))
     row |= columns("peak_date", dates[_quantiles(need.argmax(axis=1))].date)

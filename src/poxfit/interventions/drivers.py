@@ -10,11 +10,11 @@ import pandas as pd
 from poxfit.counts.counts import CASES
 from poxfit.forecasting.settings import Outlook
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions.findings import Findings
-from poxfit.interventions.futures import with_outlook
-from poxfit.interventions.plans import Plan, held_names, horizon_time, make_plans, paired_runs
+from poxfit.interventions.plans import Plan, held_names, horizon_time, make_plans
+from poxfit.interventions.projection import paired_runs, with_outlook
+from poxfit.interventions.result import ScenarioResult
+from poxfit.interventions.sensitivity_inputs import chosen_spreads, fitted_value, varied
 from poxfit.interventions.settings import Scenario, levers_of
-from poxfit.interventions.varied import chosen_spreads, fitted_value, varied
 from poxfit.model.analysis.reproduction import basic_reproduction
 from poxfit.model.spec.ranges import Range, Spread
 from poxfit.notices.sensitivity import SensitivityCode
@@ -81,7 +81,7 @@ def drivers(
     horizon: date,
     seed: int,
     outlook: Outlook = "continues",
-) -> Findings:
+) -> ScenarioResult:
     """The tables of docs/sensitivity.md."""
     fit = with_outlook(fit.aiming(levers_of(scenarios)), outlook)
     model, clock = fit.model, fit.clock
@@ -96,7 +96,7 @@ def drivers(
     if not spreads:
         notices.append(SensitivityCode.NOTHING_TO_VARY())
         empty = {stem: pd.DataFrame(columns=columns) for stem, columns in COLUMNS.items()}
-        return Findings(tables=empty, notices=notices, horizon=horizon)
+        return ScenarioResult(tables=empty, notices=notices, horizon=horizon)
 
     taken = {R0, DUMMY, *model.counted, *model.file.outcomes, *(AVERTED + name for name in plans)}
     names = {f"{name}(0)" if name in taken else name: name for name in spreads}
@@ -127,7 +127,7 @@ def drivers(
         "r0_contour": _contour(fit, {name: spreads.get(name) for name in pair}),
     }
     notices = [SensitivityCode.SENSITIVITY_SCOPE(), *notices, *on_prcc, *on_sobol]
-    return Findings(
+    return ScenarioResult(
         tables=tables, notices=notices, horizon=horizon, draws=len(inputs), outlook=outlook
     )
 

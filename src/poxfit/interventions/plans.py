@@ -1,8 +1,9 @@
-"""Turn a scenario into parameters over time, and solve it beside its baseline."""
+"""Turn a scenario into parameters over time."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -18,15 +19,10 @@ from poxfit.interventions.changes import (
 from poxfit.interventions.checks import check_needs
 from poxfit.interventions.settings import Scenario
 from poxfit.model.draws import Draws
-from poxfit.model.model import Model, Solution, Values
-from poxfit.model.solvers.ode import TOLERANCE
+from poxfit.model.model import Model, Values
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.model.spec.levers import Lever
 from poxfit.observation.clock import Clock
-from poxfit.observation.model import ObservationModel
-
-# A ramp times a fitted course is curved, and is followed in this many straight pieces.
-RAMP_PIECES = 16
 
 
 @dataclass(frozen=True)
@@ -51,35 +47,22 @@ class Plan:
         )
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """Draws under one plan, solved."""
-
-    draws: Draws
-    solution: Solution
-    capped: tuple[str, ...] = ()  # what the plan pushed beyond its limits
-
-    def outcomes(self, times: np.ndarray) -> dict[str, np.ndarray]:
-        """By draw and time: totals as reported, then the compartments that the model names."""
-        solution, model = self.solution, self.solution.model
-        at = np.searchsorted(solution.times, times)
-        observation, since_0 = ObservationModel(model), np.zeros(len(times))
-        totals = {
-            name: observation.expected(name, solution, self.draws, since_0, times)
-            if name in observation.series
-            else solution.total(name)[:, at]
-            for name in model.counted
-        }
-        levels = [name for name in model.file.outcomes if name not in totals]
-        return totals | {name: solution.state(name)[:, at] for name in levels}
-
-
 def horizon_time(fit: FittedModel, horizon: date) -> float:
     if horizon < fit.clock.start:
         raise InputError(
             f"horizon: {horizon} is before time 0 ({fit.clock.start}). Give a later date."
         )
     return fit.clock.after(horizon)
+
+
+def weekly_days(fit: FittedModel, horizon: date, most: int) -> range:
+    """Days from time 0, before the horizon's end, that lie whole weeks from the end of the data.
+
+    They are several weeks apart if there would be over `most`.
+    """
+    last, seen = ((day - fit.clock.start).days + 1 for day in (horizon, fit.end))
+    step = 7 * ceil(last / 7 / most)
+    return range(seen % step, last, step)
 
 
 def checked_horizon(
@@ -139,63 +122,16 @@ def held_names(fit: FittedModel) -> set[str]:
     return {*fit.given, *fit.estimated, *fit.uncertain}
 
 
-def best_and_draws(fit: FittedModel) -> Draws:
-    """The best values in row 0, then the draws."""
-    best, draws = fit.best, fit.draws
-    courses = {}
-    for name, course in draws.courses.items():
-        rows = np.broadcast_to(course.values, (len(draws), len(course.times)))
-        courses[name] = PiecewiseLinear(course.times, np.vstack([best.courses[name].values, rows]))
-    return Draws({n: np.append(best.values[n], v) for n, v in draws.values.items()}, courses)
-
-
-def paired_runs(
-    model: Model,
-    draws: Draws,
-    held: Collection[str],
-    plans: Sequence[Plan],
-    times: np.ndarray,
-    tolerance: float = TOLERANCE,
-) -> Iterator[Simulation]:
-    """The baseline, then each plan.
-
-    All take the same steps until they differ, so the solver's error cancels: no change averts
-    exactly 0, and so does any change before it starts.
-    """
-    switches = np.concatenate([np.zeros(1), *(plan.strength.times for plan in plans)])
-    if draws.courses:
-        spans = [plan.strength.times[:2] for plan in plans]
-        ramps = [np.linspace(first, full, RAMP_PIECES + 1) for first, full in spans]
-        knots = np.unique(
-            np.concatenate([switches, *ramps, *(c.times for c in draws.courses.values())])
-        )
-        courses = {
-            n: PiecewiseLinear(knots.repeat(2), _sides(c, knots)) for n, c in draws.courses.items()
-        }
-    else:
-        knots, courses = np.zeros(1), {}
-    baseline = Draws(draws.values, courses)
-    changed = [_under(model, baseline, held, plan, knots) for plan in plans]
-    # The solver works on what has a course and stops where one bends, so all get the same.
-    added = [(n, c) for own, _ in changed for n, c in own.courses.items() if n not in courses]
-    level = {name: PiecewiseLinear(np.zeros(1), draws.values[name][:, None]) for name, _ in added}
-    stops = np.concatenate([switches, *(course.times for _, course in added)])
-    times = np.union1d(times, stops[(stops >= 0) & (stops <= times[-1])])
-    times = ObservationModel(model).times(times)
-    for own, capped in [(baseline, ()), *changed]:
-        whole = Draws(own.values, level | own.courses)
-        yield Simulation(whole, model.solve(times, whole.values, whole.courses, tolerance), capped)
-
-
-def _sides(course: PiecewiseLinear, knots: np.ndarray) -> np.ndarray:
-    """The values just before and just after each knot, in turn."""
+def on_knots(course: PiecewiseLinear, knots: np.ndarray) -> PiecewiseLinear:
+    """The same course, given by its values just before and just after each of these knots."""
     sides = np.stack([course.at(knots, "left"), course.at(knots, "right")], axis=2)
-    return sides.reshape(len(sides), -1)
+    return PiecewiseLinear(knots.repeat(2), sides.reshape(len(sides), -1))
 
 
-def _under(
+def under_plan(
     model: Model, baseline: Draws, held: Collection[str], plan: Plan, knots: np.ndarray
 ) -> tuple[Draws, tuple[str, ...]]:
+    """The changed draws, and the parameters that the plan would take beyond their limits."""
     at_zero = {name: value[:, None] for name, value in baseline.values.items()}
     before = at_zero | {name: course.values for name, course in baseline.courses.items()}
     initial = _initial_values(model, at_zero, held, plan) if plan.scenario.start == "start" else {}
@@ -215,7 +151,7 @@ def _under(
         if name in lags:  # what is owed at the scenario's end is still given
             strength = PiecewiseLinear(strength.times[:2], strength.values[:, :2])
         if full.shape[1] > 1:
-            strength = PiecewiseLinear(knots.repeat(2), _sides(strength, knots))
+            strength = on_knots(strength, knots)
         part = before[name] + strength.values * (full - before[name])
         path = np.where(strength.values == 1, full, part)
         courses[name] = PiecewiseLinear(strength.times + lags.get(name, 0), path)

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 
 from poxfit.documents import Section
 from poxfit.durations import Date, Duration, parse_date
+from poxfit.model.spec.levers import check_set_or_scaled
 
 SCENARIO_TABLES = (
     "scenarios",
@@ -108,8 +109,7 @@ class Scenario(Section):
             raise ValueError(
                 f"it ends ({self.to}) before it starts ({self.start}). Swap the dates."
             )
-        if both := sorted(self.set.keys() & self.scale.keys()):
-            raise ValueError(f"'{both[0]}' is under both `set` and `scale`. Keep one.")
+        check_set_or_scaled(self.set, self.scale)
         return self
 
 

@@ -15,7 +15,7 @@ from poxfit.model.solvers.jit.rhs import write_rhs
 from poxfit.model.solvers.ode import Integrator
 from poxfit.model.solvers.stochastic import Sampler
 from poxfit.model.spec.equations import Equations
-from poxfit.model.spec.idle import without_idle
+from poxfit.model.spec.pruning import without_idle
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ class ScenarioCode(Code):
         "No measure was weighed: the analysis has no `scenarios`, the model no `levers`."
     )
     LAST_VALUE_HOLDS = info(
-        "After the data end on {end:date}, {names} stays at its last fitted value, and nothing "
-        "changes but what the model and the scenario say. The intervals carry the uncertainty of "
-        "the fit, not that of a change in behaviour or of a measure's real effect."
+        "After the data end on {end:date}, {parameters} stays at its last fitted value, and "
+        "nothing changes but what the model and the scenario say. The intervals carry the "
+        "uncertainty of the fit, not that of a change in behaviour or of a measure's real effect."
     )
     RATES_HOLD = info(
         "After the data end on {end:date}, the fitted rates hold, and nothing changes but what "
@@ -84,8 +84,8 @@ class ScenarioCode(Code):
     NO_CHANGE = info("no change")
     LEVER_AT_SHARE = info("{label}: {percent:g}%")
     LEVER_AT = info("{label}: {effort:,.10g} {unit}")
-    VALUE_SET = info("{name} = {value:,.10g}")
-    VALUE_SCALED = info("{name} × {factor:.3g}")
+    VALUE_SET = info("{parameter} = {value:,.10g}")
+    VALUE_SCALED = info("{parameter} × {factor:.3g}")
     RAMPED = info("reached over {days:day|days}")
     EXAMPLE_EFFORTS = info(
         "No scenario was given, so each lever is weighed at a modest effort from the end of the "
@@ -123,7 +123,7 @@ class ScenarioCode(Code):
     )
     NOT_A_SHARE = warning("{name}: {lever} is in {unit}, not a share of the population.")
     SET_FOR_ANOTHER_LEVER = warning(
-        "{name} sets {parameters:and} to no effect. Did you mean the lever {lever}?"
+        "{name} sets {parameters:and} to no effect. Did you mean the lever `{lever}`?"
     )
     BEYOND_THE_GROUP = warning(
         "In {share:.0%} of the draws, {name} averts more infections than there are people in "

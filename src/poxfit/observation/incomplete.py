@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from poxfit.counts.counts import CASES, Counts
+from poxfit.durations import WEEK
 from poxfit.notices import Notice
 from poxfit.notices.late_reports import LateReportCode
 from poxfit.observation.nowcast.by_period import Nowcast
 from poxfit.observation.roles import HISTORY, PROVISIONAL, SILENT
 
-WEEK = 7
 LONG_ENOUGH = 14  # days after which most counts by onset are in
 TREND_PERIODS = 5  # from which the trend is drawn
 FEWEST_PERIODS, FEWEST_CASES = 3, 8  # the cases are a week's: fewer can halve by chance

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 import numpy as np
 
 from poxfit.counts.counts import Counts
+from poxfit.durations import WEEK
 from poxfit.observation.reporting_anomalies import batches
 
 # Fewer zeros than this may well be chance at the start of an outbreak, and are fitted.
 SHORTEST, FEWEST_PERIODS = timedelta(weeks=2), 2
-WEEK = timedelta(weeks=1)
 # A pooled place is fitted from its first cases on, and needs this long to have a growth rate.
 SHORTEST_POOLED, FEWEST_POOLED = timedelta(weeks=4), 4
 
@@ -29,7 +29,9 @@ def outbreak_start(counts: Counts, pooled: bool = False) -> date | None:
     ):
         return None
     # In a daily file of weekly reports, the first holds the six days before it too.
-    week = [p for p in periods[: first + 1] if p.start and periods[first].end - p.start < WEEK]
+    week = [
+        p for p in periods[: first + 1] if p.start and (periods[first].end - p.start).days < WEEK
+    ]
     week_on = [*week, *periods[first + 1 : first + 2]]
     cases, days = np.array([(p.cases or 0, p.days) for p in week_on], float).reshape(-1, 2).T
     return week[0].start if range(len(week)) in batches(cases, days) else start

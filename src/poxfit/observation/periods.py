@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from poxfit.counts.counts import CASES, DEATHS, Counts
+from poxfit.durations import DAY
 from poxfit.errors import InputError
 from poxfit.model.model import Model
 from poxfit.notices import Notice
@@ -24,7 +25,6 @@ from poxfit.observation.series.under_way import from_before_time_0
 from poxfit.observation.series.weekdays import WeekdayPattern, weekday_patterns
 from poxfit.observation.settings import ObservationSettings
 
-DAY = pd.Timedelta(days=1)
 REGULAR = 4  # periods of one length, after which a shorter one is unfinished
 
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from poxfit.counts.counts import CASES, Counts
+from poxfit.durations import WEEK
 from poxfit.errors import InputError
 from poxfit.forecasting.backtest import known_on, origins, request_on
-from poxfit.forecasting.growth import WEEK, Incidence
+from poxfit.forecasting.growth import Incidence
 from poxfit.inference.borrowed import Borrowed, BorrowedGrowth, SharedEstimate
 from poxfit.inference.estimation import pose, stream
 from poxfit.inference.methods.multistart import find_optimum

@@ -11,7 +11,7 @@ from poxfit.counts.counts import CASES, as_written
 from poxfit.counts.reading import Reading
 from poxfit.fitting.result import FitResult
 from poxfit.history.result import Alert, Changes
-from poxfit.interventions.findings import Findings
+from poxfit.interventions.result import ScenarioResult
 from poxfit.model.model import Model
 from poxfit.notices import Notice
 from poxfit.report.figures.drawing.images import Figures, Image
@@ -56,7 +56,7 @@ class Results:
 
     @property
     def horizon(self) -> pd.Timestamp:
-        return pd.Timestamp(self.of("scenarios", Findings).horizon)
+        return pd.Timestamp(self.of("scenarios", ScenarioResult).horizon)
 
     @property
     def images(self) -> Mapping[str, Image]:

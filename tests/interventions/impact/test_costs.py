@@ -15,7 +15,7 @@ DOSES = {"levers": {"vaccination": 7000}, "set": {"stock": 20000}}
 
 
 @pytest.fixture(scope="module")
-def findings(fit_of, scenarios_of):
+def result(fit_of, scenarios_of):
     fit = fit_of(MPOX, {"I": 200, "fatality": 0.04}, {"beta": np.linspace(0.3, 0.34, 201)})
     scenarios = scenarios_of(
         doses=DOSES | {"cost": {"per_dose": 70, "per_week": 1000, "once": 5e4}},
@@ -34,15 +34,15 @@ def findings(fit_of, scenarios_of):
 
 
 @pytest.fixture(scope="module")
-def rows(findings):
-    return findings.tables["scenario_summary"].set_index("scenario")
+def rows(result):
+    return result.tables["scenario_summary"].set_index("scenario")
 
 
-def test_a_cost_adds_up_doses_weeks_and_what_is_paid_once(findings, rows):
+def test_a_cost_adds_up_doses_weeks_and_what_is_paid_once(result, rows):
     cost = 20000 * 70 + 10 * 1000 + 5e4
     assert list(rows.loc["doses", ["cost", "cost_low", "cost_high"]]) == pytest.approx([cost] * 3)
     assert rows["cost"]["short"] == 20 and pd.isna(rows["cost"]["free"])
-    averted = findings.tables["scenarios"].set_index(["scenario", "outcome"])
+    averted = result.tables["scenarios"].set_index(["scenario", "outcome"])
     for one in ("case", "death"):
         ends = averted.loc["doses", f"{one}s"][["averted", "averted_high", "averted_low"]]
         found = rows.loc["doses"].filter(like=f"cost_per_{one}")
@@ -54,9 +54,9 @@ def test_a_range_of_prices_is_drawn_evenly(rows):
     assert list(found) == pytest.approx([150, 102.5, 197.5], abs=1)
 
 
-def test_where_little_is_averted_there_is_a_notice_and_no_ratio(findings, rows):
+def test_where_little_is_averted_there_is_a_notice_and_no_ratio(result, rows):
     assert rows.loc[["token", "idle"]].filter(like="cost_per").isna().all(axis=None)
-    (notice,) = (n for n in findings.notices if n.code is ScenarioCode.NO_COST_PER_CASE)
+    (notice,) = (n for n in result.notices if n.code is ScenarioCode.NO_COST_PER_CASE)
     assert {"token", "idle"} <= set(notice.figures["names"])
 
 

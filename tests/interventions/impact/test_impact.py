@@ -12,7 +12,8 @@ from scipy.optimize import brentq
 
 import poxfit
 from poxfit.interventions.impact import estimate_impact
-from poxfit.interventions.plans import best_and_draws, held_names, make_plans, paired_runs
+from poxfit.interventions.plans import held_names, make_plans
+from poxfit.interventions.projection import best_and_draws, paired_runs
 from poxfit.interventions.settings import SCENARIO_TABLES
 from poxfit.notices import sentences
 
@@ -25,13 +26,13 @@ def day(number):
     return date(2024, 1, 1) + timedelta(days=number)
 
 
-def rows(findings, scenario):
-    table = findings.tables["scenarios"]
+def rows(result, scenario):
+    table = result.tables["scenarios"]
     return table[table["scenario"] == scenario].set_index("outcome")
 
 
-def summary(findings, scenario):
-    return findings.tables["scenario_summary"].set_index("scenario").loc[scenario]
+def summary(result, scenario):
+    return result.tables["scenario_summary"].set_index("scenario").loc[scenario]
 
 
 def runs(fitted_model, scenarios, days):
@@ -126,12 +127,10 @@ def test_no_change_averts_exactly_nothing(fit_of, scenarios_of, shapes):
         },
         late={"from": day(500), "scale": {"beta": 0}},
     )
-    findings = estimate_impact(fit_of(MPOX, {}, {"beta": BETAS}, shapes), scenarios, day(99))
-    assert (findings.tables["scenarios"].filter(like="averted") == 0).all(axis=None)
-    assert "late starts on 2025-05-15, after the horizon (2024-04-09)." in sentences(
-        findings.notices
-    )
-    assert "idle changes nothing before the horizon." in sentences(findings.notices)
+    result = estimate_impact(fit_of(MPOX, {}, {"beta": BETAS}, shapes), scenarios, day(99))
+    assert (result.tables["scenarios"].filter(like="averted") == 0).all(axis=None)
+    assert "late starts on 2025-05-15, after the horizon (2024-04-09)." in sentences(result.notices)
+    assert "idle changes nothing before the horizon." in sentences(result.notices)
 
 
 def test_no_curve_differs_before_the_first_day_and_all_do_after_it(fit_of, scenarios_of):
@@ -174,12 +173,12 @@ def test_targeted_doses_avert_more_than_as_many_untargeted_ones(fit_of, scenario
             for lever in ("vaccination", "targeted_vaccination")
         }
     )
-    findings = estimate_impact(fit_of(GROUPS), scenarios, day(300))
-    averted = {name: rows(findings, name)["averted"]["cases"] for name in scenarios}
+    result = estimate_impact(fit_of(GROUPS), scenarios, day(300))
+    averted = {name: rows(result, name)["averted"]["cases"] for name in scenarios}
     assert averted["targeted_vaccination"] > 50 * averted["vaccination"] > 0
     for name in scenarios:
-        assert summary(findings, name)["doses"] == pytest.approx(3000)
-        assert summary(findings, name)["doses_per_case_averted"] == pytest.approx(
+        assert summary(result, name)["doses"] == pytest.approx(3000)
+        assert summary(result, name)["doses_per_case_averted"] == pytest.approx(
             3000 / averted[name]
         )
 
@@ -189,16 +188,16 @@ def test_the_peak_and_the_day_that_rt_falls_below_one_match_scipy(fit_of, scenar
         halt={"from": day(101), "scale": {"beta": 0.5}},
         pause={"from": day(101), "to": day(380), "scale": {"beta": 0.5}},
     )
-    findings = estimate_impact(fit_of(SEIR), scenarios, day(398))
+    result = estimate_impact(fit_of(SEIR), scenarios, day(398))
     path = seir_by_scipy(lambda t: 0.3, [0, 399])
     rt, weekly = 0.3 / 0.18 * path[:, 0] / path[:, :4].sum(axis=1), np.diff(path[::7, 5])
-    baseline = summary(findings, "baseline")
+    baseline = summary(result, "baseline")
     assert baseline["rt_below_one"] == day(int(np.argmax(rt < 1)))
     assert baseline["peak"] == pytest.approx(weekly.max(), rel=1e-6)
     assert baseline["peak_date"] == day(7 * int(weekly.argmax()) + 6)
-    assert summary(findings, "halt")["rt_below_one"] == day(101)
-    assert pd.isna(summary(findings, "pause")["rt_below_one"])
-    assert list(findings.tables["scenario_summary"]["rt_below_one_chance"]) == [1, 1, 0]
+    assert summary(result, "halt")["rt_below_one"] == day(101)
+    assert pd.isna(summary(result, "pause")["rt_below_one"])
+    assert list(result.tables["scenario_summary"]["rt_below_one_chance"]) == [1, 1, 0]
 
 
 def test_a_derived_parameter_follows_unless_it_has_a_value_of_its_own(fit_of, scenarios_of):
@@ -206,8 +205,8 @@ def test_a_derived_parameter_follows_unless_it_has_a_value_of_its_own(fit_of, sc
     courses = runs(fit_of(MPOX), scenarios, 40)[1].draws.courses
     assert courses["isolation"].values[0, -1] == pytest.approx(1 / (7 - 4.1) - 1 / 21)
     assert "beta" not in courses  # its formula is only a first guess
-    findings = estimate_impact(fit_of(MPOX, {"isolation": 0.2}), scenarios, day(60))
-    assert "x changes nothing before the horizon." in sentences(findings.notices)
+    result = estimate_impact(fit_of(MPOX, {"isolation": 0.2}), scenarios, day(60))
+    assert "x changes nothing before the horizon." in sentences(result.notices)
 
 
 def test_a_changed_initial_value_moves_people_and_a_changed_rate_does_not(fit_of, scenarios_of):
@@ -241,22 +240,22 @@ def test_what_a_result_rests_on_is_said(fit_of, scenarios_of, keys, remark):
 
 def test_deaths_averted_say_that_they_rest_on_the_prior_if_none_was_seen(fit_of):
     for seen in (True, False):
-        findings = estimate_impact(
+        result = estimate_impact(
             fit_of(SEIR, series_seen=("cases", "deaths")[: 1 + seen]), {}, day(99)
         )
-        notes = rows(findings, "better_care")["note"]
+        notes = rows(result, "better_care")["note"]
         assert list(notes.index[notes.str.contains("prior")]) == ([] if seen else ["deaths"])
-        assert any("prior" in remark for remark in sentences(findings.notices)) != seen
+        assert any("prior" in remark for remark in sentences(result.notices)) != seen
 
 
 def test_a_failed_draw_is_counted_and_spoils_no_interval(fit_of, scenarios_of):
     fit = fit_of(SEIR, {}, {"beta": np.append(BETAS, np.nan)})
     scenarios = scenarios_of(x={"scale": {"beta": 0.5}})
-    findings = estimate_impact(fit, scenarios, day(99))
-    assert any("1 of 42 draws have no solution" in remark for remark in sentences(findings.notices))
+    result = estimate_impact(fit, scenarios, day(99))
+    assert any("1 of 42 draws have no solution" in remark for remark in sentences(result.notices))
     sound = estimate_impact(replace(fit, draws=fit.draws.take(np.arange(41))), scenarios, day(99))
     for stem in SCENARIO_TABLES:
-        assert findings.tables[stem].equals(sound.tables[stem])
+        assert result.tables[stem].equals(sound.tables[stem])
 
 
 def test_without_scenarios_each_lever_is_weighed_from_the_end_of_the_data(fit_of):

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import poxfit
-from poxfit.interventions.futures import futures
 from poxfit.interventions.impact import estimate_impact
 from poxfit.interventions.plans import horizon_time, make_plans
+from poxfit.interventions.projection import project
 from poxfit.notices.scenarios import ScenarioCode
 
 SEIR = poxfit.load_model("seir")
@@ -18,8 +18,8 @@ BETAS = {"beta": np.linspace(0.27, 0.33, 41)}
 CUT = {"levers": {"fewer_contacts": 0.2}}
 
 
-def cases(findings, table):
-    rows = findings.tables[table]
+def cases(result, table):
+    rows = result.tables[table]
     return rows[rows["outcome"] == "cases"]
 
 
@@ -54,8 +54,8 @@ def test_the_range_of_a_mix_reaches_continued_growth_and_its_median_does_not(by_
 
 
 def test_no_outlook_alters_the_past(by_outlook):
-    def past(findings):
-        curves = findings.tables["scenario_curves"]
+    def past(result):
+        curves = result.tables["scenario_curves"]
         curves = curves[(curves["date"] <= END) & ~curves["measure"].str.contains("continues")]
         return curves[["value", "low", "high"]].to_numpy()
 
@@ -72,10 +72,8 @@ def test_a_turn_that_is_only_assumed_has_a_range_and_no_day(by_outlook):
 def test_a_late_strong_measure_leads_only_if_spread_continues(fit_of, scenarios_of):
     late = {"from": END + timedelta(weeks=10), "levers": {"fewer_contacts": 0.9}}
     scenarios = scenarios_of(late=late, early={"levers": {"fewer_contacts": 0.1}})
-    findings = estimate_impact(fit_of(SEIR, LARGE, BETAS), scenarios, HORIZON, "mix")
-    assert (
-        ScenarioCode.LEADER_DEPENDS_ON_OUTLOOK(continues="late", slows="early") in findings.notices
-    )
+    result = estimate_impact(fit_of(SEIR, LARGE, BETAS), scenarios, HORIZON, "mix")
+    assert ScenarioCode.LEADER_DEPENDS_ON_OUTLOOK(continues="late", slows="early") in result.notices
 
 
 def test_chance_best_is_the_share_of_draws_won_among_those_still_on_offer(fit_of, scenarios_of):
@@ -84,8 +82,8 @@ def test_chance_best_is_the_share_of_draws_won_among_those_still_on_offer(fit_of
     scenarios = scenarios_of(
         cut=CUT, fixed={"set": {"beta": 0.234}}, past={"from": "start", "scale": {"beta": 0}}
     )
-    findings = estimate_impact(fit, scenarios, HORIZON)
-    chances = findings.tables["scenario_summary"].set_index("scenario")["chance_best"].dropna()
+    result = estimate_impact(fit, scenarios, HORIZON)
+    chances = result.tables["scenario_summary"].set_index("scenario")["chance_best"].dropna()
     assert dict(chances) == pytest.approx({"cut": 15.5 / 41, "fixed": 25.5 / 41})
 
 
@@ -93,7 +91,7 @@ def test_the_table_has_the_median_of_what_each_draw_averts(by_outlook, fit_of, s
     fit = fit_of(SEIR, LARGE, BETAS)
     plans = make_plans(fit, scenarios_of(cut=CUT, idle={}))
     end = np.array([horizon_time(fit, HORIZON)])
-    runs = futures(fit, list(plans.values()), end, "mix")
+    runs = project(fit, list(plans.values()), end, "mix")
     baseline, *others = (run.outcomes(end)["cases"][:, 0] for run in runs)
     cut, idle = (baseline - each for each in others)
     expected = cases(by_outlook["mix"], "scenarios")["averted"].item()

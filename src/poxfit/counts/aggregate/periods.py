@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import date
 from statistics import median
 
-from poxfit.counts.counts import DAY, DEATHS, Counts, Period, Reports, month_end
+from poxfit.counts.counts import DEATHS, Counts, Period, Reports, month_end
 from poxfit.counts.notes import Notes
+from poxfit.durations import DAY
 from poxfit.notices.reading import ReadingCode, term
 
 Totals = Mapping[str, Mapping[date, float]]

@@ -8,12 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from poxfit.errors import InputError
-from poxfit.forecasting.outlooks import under
 from poxfit.forecasting.settings import Outlook
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.interventions.changes import greatest_effort, with_changes
-from poxfit.interventions.impact.costs import extra_doses
-from poxfit.interventions.plans import Plan, best_and_draws, held_names, paired_runs
+from poxfit.interventions.plans import Plan, held_names
+from poxfit.interventions.projection import draws_under, paired_runs
 from poxfit.interventions.settings import Scenario
 from poxfit.model.draws import Draws
 from poxfit.model.spec.levers import EFFORT
@@ -58,9 +57,7 @@ class Campaign:
 
     @cached_property
     def _draws(self) -> Draws:
-        """The best fit is row 0, so each draw meets the outlook that it meets in scenarios."""
-        fit = self.fit
-        return under(self.terms.outlook, fit.model, best_and_draws(fit), fit.clock.after(fit.end))
+        return draws_under(self.fit, self.terms.outlook)
 
     @cached_property
     def _held(self) -> set[str]:
@@ -81,7 +78,7 @@ class Campaign:
 
     def _count(self, plan: Plan, draws: Draws) -> np.ndarray:
         baseline, run = paired_runs(self.fit.model, draws, self._held, [plan], self._end)
-        return extra_doses(run, baseline)
+        return run.doses_beyond(baseline)
 
     @cached_property
     def _efforts(self) -> list[Callable[[float], float]]:

@@ -14,9 +14,9 @@ from poxfit.forecasting.outlooks import continuing
 from poxfit.forecasting.settings import Outlook
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.rt import RECENT_DAYS
-from poxfit.interventions.allocation import cautions
 from poxfit.interventions.allocation.campaign import Campaign, Terms
 from poxfit.interventions.allocation.choices import AmongLevels, AmongPlaces, Choice, Halves
+from poxfit.interventions.allocation.notices import on_few_cases, on_places_left_out, on_plans
 from poxfit.interventions.allocation.result import (
     BEST,
     BY_CASES,
@@ -30,10 +30,9 @@ from poxfit.interventions.allocation.result import (
 )
 from poxfit.interventions.allocation.settings import Allocate, dosing_lever
 from poxfit.interventions.allocation.splits import in_proportion
-from poxfit.interventions.futures import futures
-from poxfit.interventions.impact.intervals import interval
-from poxfit.interventions.impact.wording import outlook_notice
+from poxfit.interventions.intervals import interval
 from poxfit.interventions.plans import held_names
+from poxfit.interventions.projection import outlook_notice, project
 from poxfit.model.spec.hosts import linked_groups
 from poxfit.model.spec.strata.levels import Levels
 from poxfit.notices import Notice
@@ -92,8 +91,8 @@ def among_places(
     choice = AmongPlaces(campaigns, people[fitted], halves, rules, 2 * settings.doses)
     found = _compare(choice, places, fitted, settings, terms, halves)
     found.notices += [
-        *cautions.on_few_cases(found),
-        *cautions.left_out(found, [each.name for each in places if each.no_cases]),
+        *on_few_cases(found),
+        *on_places_left_out(found, [each.name for each in places if each.no_cases]),
         AllocationCode.PLACES_APART(),
         *_assumptions(fits, settings, terms, halves),
     ]
@@ -163,7 +162,7 @@ def _terms(
 def _recent_by_model(fit: FittedModel) -> dict[str, float]:
     now = fit.clock.after(fit.end)
     times = np.array([max(now - RECENT_DAYS / fit.model.days, 0), now])
-    totals = next(futures(fit, [], times, "continues")).outcomes(times)
+    totals = next(project(fit, [], times, "continues")).outcomes(times)
     return {name: float(total[0, 1] - total[0, 0]) for name, total in totals.items()}
 
 
@@ -242,7 +241,7 @@ def _compare(
         share_of_ideal=share,
     )
     planned = plans[BEST][fitted]
-    result.notices = cautions.of_plans(result, int(planned.sum()), choice.given(planned))
+    result.notices = on_plans(result, int(planned.sum()), choice.given(planned))
     return result
 
 

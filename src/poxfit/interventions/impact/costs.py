@@ -8,8 +8,8 @@ import numpy as np
 
 from poxfit.counts.counts import CASES, DEATHS
 from poxfit.interventions.impact.effects import Effects
-from poxfit.interventions.impact.intervals import interval, median, with_ends
-from poxfit.interventions.plans import Plan, Simulation
+from poxfit.interventions.intervals import interval, median, with_ends
+from poxfit.interventions.plans import Plan
 from poxfit.interventions.settings import BASELINE, LITTLE, Cost
 from poxfit.notices import Notice
 from poxfit.notices.scenarios import ScenarioCode
@@ -19,17 +19,6 @@ COLUMNS = [*with_ends("cost", *RATIOS.values()), "dominated_by", "chance_dominat
 ALIKE = 1e-3  # costs or effects that differ by a smaller share are the same
 # An upper end is given while this share of a person is averted; beyond it the ratio is unbounded.
 NEXT_TO_NOTHING = 0.1
-
-
-def extra_doses(run: Simulation, baseline: Simulation) -> np.ndarray:
-    """By draw: those given by the horizon, beyond the baseline's."""
-    levers = run.solution.model.file.levers.values()
-    counters = sorted({lever.doses for lever in levers if lever.doses})
-    given, usual = (
-        sum((each.solution.state(name)[:, -1] for name in counters), np.zeros(len(run.draws)))
-        for each in (run, baseline)
-    )
-    return np.where(np.abs(given - usual) <= 1e-6 * given, 0, given - usual)
 
 
 def cost_by_draw(cost: Cost, doses: np.ndarray, weeks: float) -> np.ndarray:
@@ -52,7 +41,7 @@ def cost_columns(
     costs, notices = {}, []
     for name, plan in plans.items():
         if (cost := plan.scenario.cost) and name != BASELINE:
-            doses = extra_doses(found.scenarios[name], found.baseline)
+            doses = found.scenarios[name].doses_beyond(found.baseline)
             costs[name] = cost_by_draw(cost, doses, weeks_in_force(plan, start, horizon))
             if np.any(cost.per_dose) and not median(doses) > 0:
                 notices.append(ScenarioCode.NO_DOSES_TO_PRICE(name=name))

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
-from math import ceil
 
 import numpy as np
 import pandas as pd
 
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.interventions.changes import greatest_effort, pulled, with_changes
-from poxfit.interventions.impact.intervals import interval
-from poxfit.interventions.plans import Plan, best_and_draws, held_names, paired_runs, usable_levers
+from poxfit.interventions.intervals import interval
+from poxfit.interventions.plans import Plan, held_names, usable_levers, weekly_days
+from poxfit.interventions.projection import best_and_draws, paired_runs, values_at
 from poxfit.interventions.settings import Scenario
 from poxfit.model.analysis.disease_free import disease_free_state, infection_free_flows
 from poxfit.model.analysis.reproduction import effective_reproduction
@@ -22,8 +22,8 @@ from poxfit.model.spec.formulas.expressions import parse
 from poxfit.model.spec.levers import Lever
 
 CAMPAIGN = 84  # days for which a lever that moves people, as vaccination does, may run
-HALVINGS = 10
-EFFORTS = 10
+HALVINGS = 10  # of the range in which the least effort lies
+EFFORTS = 10  # by MOST_STARTS first days, in the table of both
 MOST_STARTS = 16
 LEAST = [
     *("lever", "unit", "when", "date", "r", "verdict", "effort", "effort_low", "effort_high"),
@@ -67,12 +67,11 @@ def _verdict(effort: float) -> str:
 
 def _moment(model: Model, draws: Draws, time: float) -> dict[str, np.ndarray]:
     """Parameters and states by draw. At time 0 the state is disease-free, so that R is R0."""
-    values = draws.values | {n: c.at(np.array([time]))[:, 0] for n, c in draws.courses.items()}
-    if time == 0:
-        totals = dict.fromkeys(model.file.totals, np.zeros(len(draws)))
-        return values | totals | disease_free_state(model, values)
-    solution = model.solve(np.array([time]), draws.values, draws.courses)
-    return values | {name: solution.state(name)[:, 0] for name in model.equations.state_index}
+    if time > 0:
+        return values_at(model, draws, time)
+    values = draws.values | {n: c.at(np.zeros(1))[:, 0] for n, c in draws.courses.items()}
+    totals = dict.fromkeys(model.file.totals, np.zeros(len(draws)))
+    return values | totals | disease_free_state(model, values)
 
 
 @lru_cache(maxsize=16)
@@ -136,15 +135,13 @@ def _bisect(
 def effort_by_start(fit: FittedModel, horizon: date) -> pd.DataFrame:
     """What each lever averts at the fitted values, by its effort and its first day."""
     model, clock = fit.model, fit.clock
-    last, seen = ((day - clock.start).days + 1 for day in (horizon, fit.end))
-    step = 7 * ceil(last / 7 / MOST_STARTS)
     draws, end = fit.best.take(np.zeros(EFFORTS, dtype=int)), np.array([clock.after(horizon)])
     efforts = {
         name: greatest_effort(lever, fit.best.values) * np.arange(1, EFFORTS + 1) / EFFORTS
         for name, lever in usable_levers(fit).items()
     }
     tables = []
-    for day in range(seen % step, last, step) if efforts else ():
+    for day in weekly_days(fit, horizon, MOST_STARTS) if efforts else ():
         start = clock.start + timedelta(days=day)
         timing = Plan.of(Scenario.model_validate({}), start, clock)
         plans = [replace(timing, efforts={name: sizes[:, None]}) for name, sizes in efforts.items()]

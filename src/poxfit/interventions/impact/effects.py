@@ -7,9 +7,10 @@ import numpy as np
 
 from poxfit.forecasting.settings import Outlook
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions import chance
-from poxfit.interventions.futures import futures
-from poxfit.interventions.plans import Plan, Simulation
+from poxfit.interventions.intervals import TAIL
+from poxfit.interventions.plans import Plan
+from poxfit.interventions.projection import Simulation, project
+from poxfit.interventions.stochastic.outbreaks import by_chance, few_infected, rows_of_runs
 
 Outcomes = dict[str, np.ndarray]  # each by draw or run, and time
 
@@ -37,15 +38,15 @@ def effects(
 ) -> Effects:
     """The `times` hold the end of the data. Without a `seed`, chance is left out."""
     now, totals = fit.clock.after(fit.end), fit.model.counted
-    baseline, *others = futures(fit, list(plans.values()), np.union1d(times, also_at), outlook)
+    baseline, *others = project(fit, list(plans.values()), np.union1d(times, also_at), outlook)
     scenarios, mean = dict(zip(plans, others, strict=True)), baseline.outcomes(times)
     averted = {
         name: {outcome: mean[outcome] - path for outcome, path in run.outcomes(times).items()}
         for name, run in scenarios.items()
     }
     expected = {name: {o: path[:, -1] for o, path in own.items()} for name, own in averted.items()}
-    if seed is not None and chance.few_infected(baseline, now):
-        runs, rows = chance.by_chance(baseline, now, seed), chance.rows_of_runs(len(baseline.draws))
+    if seed is not None and few_infected(baseline, now):
+        runs, rows = by_chance(baseline, now, seed), rows_of_runs(len(baseline.draws))
         # A rate that has no value once a compartment is empty leaves only the equations.
         if np.array_equal(runs.solution.failed, baseline.solution.failed[rows]):
             without = runs.outcomes(times)
@@ -59,6 +60,13 @@ def effects(
             return Effects(baseline, scenarios, True, rows, without, in_runs, expected)
     rows = np.arange(len(baseline.draws))
     return Effects(baseline, scenarios, False, rows, mean, averted, expected)
+
+
+def can_slow(slows: Effects, continues: Effects) -> bool:
+    """Whether the outlook makes a difference to the baseline, in more than the odd draw."""
+    one, other = (each.baseline.solution.states[:, -1] for each in (slows, continues))
+    same = np.isclose(one, other, rtol=1e-4, atol=1e-2, equal_nan=True).all(axis=1)
+    return bool(np.mean(~same) > TAIL)
 
 
 def _of_total(run: np.ndarray, mean: np.ndarray, averted: np.ndarray) -> np.ndarray:

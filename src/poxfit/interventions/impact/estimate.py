@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from math import ceil
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,18 @@ import pandas as pd
 from poxfit.counts.counts import DEATHS
 from poxfit.forecasting.settings import Outlook
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions import chance
-from poxfit.interventions.findings import Findings
-from poxfit.interventions.futures import with_outlook
-from poxfit.interventions.impact import costs, quiet, ranking, wording
+from poxfit.interventions.impact import costs, ranking
 from poxfit.interventions.impact.critical_effort import effort_by_start, least_effort
-from poxfit.interventions.impact.effects import Effects, Outcomes, effects
-from poxfit.interventions.impact.intervals import interval, median, with_ends
-from poxfit.interventions.impact.paths import CURVES, Paths
-from poxfit.interventions.plans import Plan, Simulation, horizon_time, make_plans
+from poxfit.interventions.impact.effects import Effects, Outcomes, can_slow, effects
+from poxfit.interventions.impact.notices import assumptions, measures_of, on_scenario
+from poxfit.interventions.impact.trajectories import CURVES, Trajectories
+from poxfit.interventions.intervals import interval, median, with_ends
+from poxfit.interventions.plans import Plan, horizon_time, make_plans, weekly_days
+from poxfit.interventions.projection import Simulation, with_outlook
+from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, IF_CONTINUES, Scenario, levers_of
+from poxfit.interventions.stochastic.end_of_outbreak import case_free_time, chance_over
+from poxfit.interventions.stochastic.extinction import chance_ended
 from poxfit.notices import Notice, sentence, sentences
 from poxfit.notices.scenarios import ScenarioCode
 
@@ -46,7 +47,7 @@ def estimate_impact(
     outlook: Outlook = "continues",
     seed: int | None = None,
     periods: pd.DataFrame | None = None,
-) -> Findings:
+) -> ScenarioResult:
     """The tables of docs/scenarios.md. With no scenarios, each lever at a modest effort.
 
     Without a `seed`, chance is left out. `periods` are the rows of cases in fitted.csv.
@@ -54,7 +55,8 @@ def estimate_impact(
     fit = fit.aiming(levers_of(scenarios))
     model, clock = fit.model, fit.clock
     horizon_time(fit, horizon)
-    plans, edges = make_plans(fit, scenarios), _edges(fit, horizon)
+    plans, weeks = make_plans(fit, scenarios), weekly_days(fit, horizon, MOST_PERIODS)
+    edges = np.unique([0, *weeks, weeks.stop]).astype(float)
     times, now = edges / clock.days, clock.after(fit.end)
     seen = min(int(np.searchsorted(times, now)), len(times) - 1)
     # With each switch and its eve, a jump in Rt is dated to the day.
@@ -70,31 +72,28 @@ def estimate_impact(
     found, rivals = outlooks[outlook], ranking.rivals(plans, fit.end)
     main = next(iter(model.counted), None)
 
-    def followed(run: Simulation, fewer: Outcomes) -> tuple[Paths, dict[str, Any]]:
+    def followed(run: Simulation, fewer: Outcomes) -> tuple[Trajectories, dict[str, Any]]:
         outcomes = {name: path - fewer.get(name, 0) for name, path in found.without.items()}
-        paths = Paths.of(run, outcomes, clock, edges, rt_days)
-        ended = chance.chance_ended(run, now, np.union1d(times, switches_inside))
+        paths = Trajectories.of(run, outcomes, clock, edges, rt_days)
+        ended = chance_ended(run, now, np.union1d(times, switches_inside))
         return paths, paths.landmarks() | {"chance_ended": ended}
 
     baseline, landmarks = followed(found.baseline, {})
-    measures = {name: wording.measures(plan.scenario, model) for name, plan in plans.items()}
+    measures = {name: measures_of(plan.scenario, model) for name, plan in plans.items()}
     summary = [{"scenario": BASELINE, "measures": sentence(ScenarioCode.NO_CHANGE())} | landmarks]
     curves, averted = baseline.curves(BASELINE, {}), []
-    outlook_matters = wording.can_slow(outlooks["slows"], outlooks["continues"])
+    outlook_matters = can_slow(outlooks["slows"], outlooks["continues"])
     if outlook_matters and outlook != "continues" and main:
         growing = replace(baseline, outcomes=outlooks["continues"].without)
         curves.append(growing.curve(BASELINE, main, IF_CONTINUES, growing.per_week(main)))
-    notices = wording.assumptions(fit, plans, bool(scenarios), outlook, found, horizon)
+    notices = assumptions(fit, plans, bool(scenarios), outlook, found, horizon)
     priced, on_costs = costs.cost_columns(plans, found, clock.start, fit.end, horizon)
     best = ranking.chance_best(found, rivals, main) if main else {}
     for name, plan in plans.items():
-        run = found.scenarios[name]
         averted += _averted(name, found, DEATHS in fit.series_seen)
-        notices += wording.cautions(name, plan, fit, horizon)
-        notices += wording.mishaps(name, run, found.baseline)
-        notices += wording.beyond_the_group(name, plan, fit, found)
+        notices += on_scenario(name, plan, fit, found, horizon)
         if name != BASELINE:
-            paths, landmarks = followed(run, found.averted[name])
+            paths, landmarks = followed(found.scenarios[name], found.averted[name])
             row = _described(name, plan, measures[name]) | landmarks | _doses(name, found, main)
             summary.append(row | {"chance_best": best.get(name)} | priced.get(name, {}))
             curves += paths.curves(name, found.averted[name])
@@ -106,8 +105,8 @@ def estimate_impact(
             notices += ranking.dependence(outlooks["continues"], outlooks["slows"], rivals, main)
         elif horizon > fit.end:
             notices.append(ScenarioCode.OUTLOOKS_AGREE())
-    if periods is not None and (gap := quiet.quiet_time(periods)):
-        notices += quiet.chance_over(fit, *gap)
+    if periods is not None and (gap := case_free_time(periods)):
+        notices += chance_over(fit, *gap)
     tables = {
         "scenarios": pd.DataFrame(averted, columns=AVERTED).assign(outlook=outlook),
         "scenario_summary": pd.DataFrame(summary, columns=SUMMARY),
@@ -116,7 +115,7 @@ def estimate_impact(
         "least_effort": least_effort(fit),
         "effort_by_start": effort_by_start(with_outlook(fit, outlook), horizon),
     }
-    return Findings(
+    return ScenarioResult(
         tables=tables,
         notices=notices + on_costs,
         horizon=horizon,
@@ -124,13 +123,6 @@ def estimate_impact(
         measures=measures,
         by_chance=found.by_chance,
     )
-
-
-def _edges(fit: FittedModel, horizon: date) -> np.ndarray:
-    """Whole weeks either side of the end of the data, cut at time 0 and the horizon."""
-    last, seen = ((day - fit.clock.start).days + 1 for day in (horizon, fit.end))
-    step = 7 * ceil(last / 7 / MOST_PERIODS)
-    return np.unique([0, *range(seen % step, last, step), last]).astype(float)
 
 
 def _assumed_days(
@@ -141,7 +133,7 @@ def _assumed_days(
     return {name: None for name, day in days.items() if day and end < day == baseline[name]}
 
 
-def _beyond_the_data(baseline: Paths, seen: int) -> list[Notice]:
+def _beyond_the_data(baseline: Trajectories, seen: int) -> list[Notice]:
     outcome, notices = baseline.totals[0], []
     fitted, total = (median(baseline.outcomes[outcome][:, at]) for at in (seen, -1))
     if total > FAR * fitted > 0:
@@ -180,7 +172,7 @@ def _described(name: str, plan: Plan, measures: list[Notice]) -> dict[str, Any]:
 
 
 def _doses(name: str, found: Effects, outcome: str | None) -> dict[str, float]:
-    doses = costs.extra_doses(found.scenarios[name], found.baseline)
+    doses = found.scenarios[name].doses_beyond(found.baseline)
     if not (outcome and median(doses) > 0):
         return {}
     averted = found.averted[name][outcome][:, -1]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from poxfit.interventions.impact.effects import Effects
-from poxfit.interventions.impact.intervals import interval, median, with_ends
+from poxfit.interventions.intervals import interval, median, with_ends
 from poxfit.interventions.plans import Plan
 from poxfit.interventions.settings import BASELINE, LITTLE
 from poxfit.notices import Notice

@@ -1,63 +1,108 @@
 """Rates as so much per infected person, which is what Rt needs in mid-outbreak.
 
 A plain derivative would count the effect of one more case on all the others: of beta I (N - I) / N
-it is beta (N - 2 I) / N. Here a nudge passes only through the factor that counts the infected.
+it is beta (N - 2 I) / N. Here it passes only through the factor that counts the infected.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from poxfit.model.analysis.next_generation import Slopes
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.equations import Equations
 from poxfit.model.spec.formulas.expressions import NUMERIC, Operations
-from poxfit.model.spec.idle import with_zeros
-
-# A value, and whether its form makes it zero when nobody is infected.
-Term = tuple[Any, bool]
+from poxfit.model.spec.pruning import with_zeros
 
 
-def _plain(name: str) -> Callable[..., Term]:
-    return lambda *terms: (NUMERIC[name](*(value for value, _ in terms)), False)
+class Term(NamedTuple):
+    value: Any
+    slopes: dict[str, Any]  # by the infected compartments that it depends on
+    counts: bool = False  # its form makes it zero when nobody is infected
 
 
-def _keeping(name: str) -> Callable[..., Term]:
-    return lambda *terms: (_plain(name)(*terms)[0], all(counts for _, counts in terms))
+def _scaled(term: Term, factor: Any) -> dict[str, Any]:
+    return {name: slope * factor for name, slope in term.slopes.items()}
+
+
+def _summed(a: dict[str, Any], b: dict[str, Any]) -> dict[str, Any]:
+    return a | {name: a[name] + slope if name in a else slope for name, slope in b.items()}
+
+
+def _add(a: Term, b: Term) -> Term:
+    return Term(a.value + b.value, _summed(a.slopes, b.slopes), a.counts and b.counts)
+
+
+def _negate(a: Term) -> Term:
+    return Term(-a.value, _scaled(a, -1), a.counts)
+
+
+def _by(term: Term, factor: Any) -> Term:
+    """Times a factor that is held as it is."""
+    return Term(term.value * factor, _scaled(term, factor), term.counts)
 
 
 def _times(a: Term, b: Term) -> Term:
-    if a[1]:
-        return a[0] * np.real(b[0]), True
-    return (np.real(a[0]) if b[1] else a[0]) * b[0], b[1]
+    if a.counts:
+        return _by(a, b.value)
+    if b.counts:
+        return _by(b, a.value)
+    return Term(a.value * b.value, _summed(_scaled(a, b.value), _scaled(b, a.value)))
 
 
 def _power(base: Term, power: Term) -> Term:
-    (value, counts), exponent = base, np.real(power[0])
-    if counts and np.all(exponent > 0):
-        return value * np.real(value) ** (exponent - 1), True
-    return np.where(exponent < 0, np.real(value), value) ** power[0], False
+    value, exponent = base.value**power.value, power.value
+    if not (base.slopes or power.slopes):
+        return Term(value, {})
+    each = base.value ** (exponent - 1)
+    if base.counts and np.all(exponent > 0):
+        return _by(base, each)
+    # A negative power divides, so it is held as a denominator is.
+    by_base = _scaled(base, np.where(exponent > 0, exponent * each, 0))
+    return Term(value, _summed(by_base, _scaled(power, value * np.log(base.value))))
+
+
+def _function(name: str, slope: Callable[[Any], Any]) -> Callable[[Term], Term]:
+    return lambda a: Term(NUMERIC[name](a.value), _scaled(a, slope(a.value)) if a.slopes else {})
+
+
+def _extreme(pick: np.ufunc, a: Term, b: Term) -> Term:
+    """The min or max. Where the two are equal, one more case decides."""
+    value, slopes = pick(a.value, b.value), {}
+    for name in a.slopes | b.slopes:
+        of_a, of_b = a.slopes.get(name, 0), b.slopes.get(name, 0)
+        of_either = np.where(value == a.value, of_a, of_b)
+        slopes[name] = np.where(a.value == b.value, pick(of_a, of_b), of_either)
+    return Term(value, slopes, a.counts and b.counts)
 
 
 def _least(a: Term, b: Term) -> Term:
     """A capacity, as in min(I, beds), is shared among all who want it."""
-    if a[1] == b[1]:
-        return _keeping("min")(a, b)
-    wanted, limit = (a[0], np.real(b[0])) if a[1] else (b[0], np.real(a[0]))
-    return wanted * np.where(np.real(wanted) > limit, limit / np.real(wanted), 1), True
+    if a.counts == b.counts:
+        return _extreme(np.minimum, a, b)
+    wanted, limit = (a, b.value) if a.counts else (b, a.value)
+    return _by(wanted, np.where(wanted.value > limit, limit / wanted.value, 1))
 
 
 _OPERATIONS: Operations = {
-    **{name: _plain(name) for name in NUMERIC},
-    **{name: _keeping(name) for name in ("negate", "+", "-", "max")},
-    "number": lambda value: (np.float64(value), False),
+    "number": lambda value: Term(np.float64(value), {}),
+    "negate": _negate,
+    "+": _add,
+    "-": lambda a, b: _add(a, _negate(b)),
     "*": _times,
-    "/": lambda top, bottom: (top[0] * (1 / np.real(bottom[0])), top[1]),
+    "/": lambda top, bottom: _by(top, 1 / bottom.value),
     "**": _power,
-    "sqrt": lambda term: _power(term, (0.5, False)),
+    "sqrt": lambda term: _power(term, Term(0.5, {})),
+    "exp": _function("exp", np.exp),
+    "log": _function("log", np.reciprocal),
+    "sin": _function("sin", np.cos),
+    "cos": _function("cos", lambda x: -np.sin(x)),
     "min": _least,
+    "max": lambda a, b: _extreme(np.maximum, a, b),
+    "step": lambda t, when: Term(NUMERIC["step"](t.value, when.value), {}),
 }
 
 
@@ -74,12 +119,14 @@ def _of_infection(model: Model, off: frozenset[str]) -> Equations:
     return with_zeros(replace(model.equations, flows=flows), off)
 
 
-def per_infected_rates(model: Model, point: Values) -> dict[str, Any]:
-    """The rates at a `point` in which an infected compartment has an imaginary nudge.
+def per_infected_slopes(model: Model, point: Values) -> Slopes:
+    """Each rate per person in each infected compartment, at a `point`.
 
     Only of the flows into and out of `infected`, and of those only the ones that are not off.
     """
     off = frozenset(name for name in _switches(model) if not np.any(point[name]))
-    terms = {name: (value, name in model.file.infected) for name, value in point.items()}
-    rates = _of_infection(model, off).rates(terms, _OPERATIONS)
-    return {name: rate for name, (rate, _) in rates.items()}
+    terms = {name: Term(value, {}) for name, value in point.items()}
+    terms |= {n: Term(point[n], {n: 1.0}, counts=True) for n in model.file.infected if n in point}
+    with np.errstate(all="ignore"):
+        rates = _of_infection(model, off).rates(terms, _OPERATIONS)
+    return {name: rate.slopes for name, rate in rates.items()}

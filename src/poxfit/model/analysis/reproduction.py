@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from poxfit.errors import InputError
-from poxfit.model.analysis.disease_free import STEP, disease_free_point, solve_each
+from poxfit.model.analysis.disease_free import STEP, disease_free_point
 from poxfit.model.analysis.importation import importing_flows, local_rates
-from poxfit.model.analysis.per_infected import per_infected_rates
+from poxfit.model.analysis.next_generation import Slopes, next_generation_radius
+from poxfit.model.analysis.per_infected import per_infected_slopes
 from poxfit.model.model import Courses, Model, Solution, Values
 from poxfit.model.spec.hosts import reachable
 
@@ -65,63 +66,35 @@ def _unlisted_infected(model: Model) -> Iterator[tuple[str, str]]:
                     yield flow, name
 
 
-def _spectral_radius(
-    model: Model,
-    rates: Callable[[Values], dict[str, Any]],
-    point: Values,
-    infected: tuple[str, ...],
-    step: float = STEP,
-) -> np.ndarray:
-    """Of F V⁻¹ among `infected`, at a point that gives `t`, the parameters and the states."""
-    shape = np.broadcast_shapes(*(np.shape(value) for value in point.values()))
-    new, moves = np.zeros((2, *shape, len(infected), len(infected)))
-    entered = set()
+def _slopes_without_infection(model: Model, point: Values, step: float) -> Slopes:
+    """By a complex `step` in each infected compartment, with importation left out."""
+    importing = importing_flows(model, point)
+    slopes: dict[str, dict[str, Any]] = {name: {} for name in model.file.flows}
     with np.errstate(all="ignore"):
-        for column, name in enumerate(infected):
+        for name in model.file.infected:
             nudged = {**point, name: point[name] + 1j * step}
-            for flow_name, rate in rates(nudged).items():
-                flow = model.file.flows[flow_name]
-                if flow.new_infection and flow.target in infected:
-                    entered.add(infected.index(flow.target))
-                if not np.iscomplexobj(rate):  # the nudge does not reach it
-                    continue
-                if flow.source in infected:
-                    moves[..., infected.index(flow.source), column] += np.imag(rate) / step
-                if flow.target in infected:
-                    row = infected.index(flow.target)
-                    if flow.new_infection:
-                        new[..., row, column] += np.imag(rate) / step
-                    else:
-                        moves[..., row, column] -= np.imag(rate) / step
-        if not entered:
-            return np.zeros(shape)
-        # Only the compartments that new infections enter add eigenvalues (Diekmann et al. 2010).
-        rows = sorted(entered)
-        entry = np.broadcast_to(np.eye(len(infected))[:, rows], (*shape, len(infected), len(rows)))
-        # A compartment that nobody leaves and that infects nobody has no bearing.
-        idle = ~(new.any(axis=-2) | moves.any(axis=-2))
-        stays = solve_each(moves + idle[..., None] * np.eye(len(infected)), entry)
-        # A negative stay means that infection grows by flows that are not marked as new.
-        stays = np.where(stays < -1e-9 * np.abs(stays).max(axis=-2, keepdims=True), np.nan, stays)
-        generation = new[..., rows, :] @ stays
-    if len(rows) == 1:
-        return np.abs(generation[..., 0, 0])
-    finite = np.isfinite(generation).all(axis=(-2, -1))
-    radius = np.abs(np.linalg.eigvals(np.where(finite[..., None, None], generation, 0))).max(-1)
-    return np.where(finite, radius, np.nan)
+            for flow, rate in local_rates(model, nudged, importing).items():
+                if np.iscomplexobj(rate) and np.any(rate.imag):
+                    slopes[flow][name] = rate.imag / step
+    return slopes
 
 
 def basic_reproduction(model: Model, values: Values) -> Reproduction:
     """R0 at the disease-free state, for complete `values`."""
     require_infection(model)
     point = disease_free_point(model, values)
-    rates = partial(local_rates, model, importing=importing_flows(model, point))
+    zeros = np.zeros(max(np.size(value) for value in point.values()))
     blocks = {model.file.infected, model.hosts.cycle, *model.hosts.infected.values()}
-    radius = {block: _spectral_radius(model, rates, point, block) for block in blocks}
+
+    def by_block(step: float) -> dict[tuple[str, ...], np.ndarray]:
+        slopes = _slopes_without_infection(model, point, step)
+        return {b: zeros + next_generation_radius(model.file.flows, slopes, b) for b in blocks}
+
+    radius = by_block(STEP)
     if model.equations.uses("**", "sqrt"):
         # A power of the infected, such as I^0.9, has a slope at 0 that is infinite or nil.
-        for block, coarse in radius.items():
-            fine = _spectral_radius(model, rates, point, block, STEP**2)
+        for block, fine in by_block(STEP**2).items():
+            coarse = radius[block]
             limit = np.where(fine < coarse, 0, np.nan)
             radius[block] = np.where(np.isclose(fine, coarse, rtol=1e-6, atol=0), coarse, limit)
     by_host = {host: radius[block] for host, block in model.hosts.infected.items()}
@@ -147,12 +120,14 @@ def effective_reproduction(solution: Solution, values: Values, courses: Courses)
     require_infection(model)
     point = {name: np.reshape(values[name], (-1, 1)) for name in model.equations.parameters}
     point |= {name: course.at(solution.times) for name, course in courses.items()}
-    rates, rt = partial(per_infected_rates, model), np.empty(solution.states.shape[:2])
+    rt = np.empty(solution.states.shape[:2])
     numbers = len(model.hosts.cycle) ** 2 + len(model.file.flows) + len(model.file.let)
     together = max(AT_ONCE // (numbers * len(solution.times)), 1)
     for draws in (slice(first, first + together) for first in range(0, len(rt), together)):
         part = {name: value if len(value) == 1 else value[draws] for name, value in point.items()}
-        for name in model.equations.state_index:
+        for name in model.equations.names_in_rates & model.equations.state_index.keys():
             part[name] = np.maximum(solution.state(name)[draws], 0)
-        rt[draws] = _spectral_radius(model, rates, part | {"t": solution.times}, model.hosts.cycle)
+        slopes = per_infected_slopes(model, part | {"t": solution.times})
+        rt[draws] = next_generation_radius(model.file.flows, slopes, model.hosts.cycle)
+    rt[np.isnan(solution.states[:, :, 0])] = np.nan
     return rt

@@ -51,7 +51,7 @@ class Equations:
     def counter(self, flows: tuple[str, ...]) -> int:
         return len(self.compartments) + self.counters.index(flows)
 
-    @property
+    @cached_property
     def state_index(self) -> dict[str, int]:
         """The states that expressions can name."""
         index = {name: i for i, name in enumerate(self.compartments)}

@@ -34,15 +34,19 @@ def reachable(start: Iterable[str], edges: Edges) -> set[str]:
     return found
 
 
-def linked_groups(file: ModelFile) -> list[set[str]]:
-    """Compartments between which people move."""
-    moves = [(flow.source, flow.target) for flow in file.flows.values()]
-    both_ways = moves + [(b, a) for a, b in moves]
+def connected(names: Iterable[str], edges: Edges) -> list[set[str]]:
+    """The names in groups, which no edge links in either direction."""
+    both_ways = [pair for a, b in edges for pair in ((a, b), (b, a))]
     groups: list[set[str]] = []
-    for name in file.compartments:
+    for name in names:
         if not any(name in group for group in groups):
             groups.append(reachable([name], both_ways))
     return groups
+
+
+def linked_groups(file: ModelFile) -> list[set[str]]:
+    """Compartments between which people move."""
+    return connected(file.compartments, ((f.source, f.target) for f in file.flows.values()))
 
 
 def _passes_infection(file: ModelFile) -> list[tuple[str | None, str | None]]:

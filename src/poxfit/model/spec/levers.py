@@ -1,5 +1,6 @@
 """Measures that a model offers to scenarios."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from pydantic import model_validator
@@ -9,6 +10,12 @@ from poxfit.model.spec.fields import Formula, Names
 from poxfit.model.spec.formulas.expressions import parse
 
 EFFORT = "effort"
+
+
+def check_set_or_scaled(set_names: Iterable[str], scaled_names: Iterable[str]) -> None:
+    """Of a lever or a scenario: no parameter is both."""
+    if both := sorted(set(set_names) & set(scaled_names)):
+        raise ValueError(f"'{both[0]}' is under both `set` and `scale`. Keep one.")
 
 
 class Lever(Section):
@@ -46,8 +53,7 @@ class Lever(Section):
         formulas = [*self.set.values(), *self.scale.values()]
         if not any(EFFORT in formula.names for formula in formulas):
             raise ValueError(f"nothing depends on `{EFFORT}`. Use it under `set` or `scale`.")
-        if both := sorted(self.set.keys() & self.scale.keys()):
-            raise ValueError(f"'{both[0]}' is under both `set` and `scale`. Keep one.")
+        check_set_or_scaled(self.set, self.scale)
         if self.unit != "share" and "most" not in self.model_fields_set:
             raise ValueError(f"add `most`, the greatest effort worth trying, in {self.unit}.")
         return self

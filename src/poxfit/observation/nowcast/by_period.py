@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from poxfit.counts.counts import CASES, DAY, Counts, Period, Reports
+from poxfit.counts.counts import CASES, Counts, Period, Reports
+from poxfit.durations import DAY, WEEK
 from poxfit.notices import Notice
 from poxfit.notices.late_reports import LateReportCode
 from poxfit.observation.delays import Delay
 from poxfit.observation.nowcast.estimate import MOST_PERIODS, Estimate, estimate
-from poxfit.observation.nowcast.hazards import WEEK
 from poxfit.observation.nowcast.triangle import Triangle
 from poxfit.observation.settings import StatedDelay
 

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from poxfit.durations import WEEK
 from poxfit.observation.delays import Delay
-from poxfit.observation.nowcast.hazards import WEEK, HazardModel
+from poxfit.observation.nowcast.hazards import HazardModel
 from poxfit.observation.nowcast.latent_gaussian import approximate
 from poxfit.observation.nowcast.triangle import Triangle
 

@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
+from poxfit.durations import WEEK
 from poxfit.observation.delays import Delay
 from poxfit.observation.nowcast.latent_gaussian import Component, Linearised, Prior
 from poxfit.observation.nowcast.triangle import Triangle
 
-WEEK = 7
 AGE_RATIO = 1.3  # between knots of the hazard, which changes fastest at short delays
 CELL_RATIO = 1.15  # cells whose ages are closer than this are added up, for speed
 EARLY = 1.3  # a delay is short up to about this many times the usual one

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import fdtrc
 
+from poxfit.durations import WEEK
 from poxfit.model.model import Model
 
-WEEK = 7
 FEWEST_DAYS = 14  # with a whole week around them: each weekday twice
 FEWEST_CASES = 30
 SIGNIFICANCE = 0.002  # a pattern that is not there would bend every forecast

@@ -7,7 +7,7 @@ from math import floor, log, log10
 import pandas as pd
 
 from poxfit.counts.counts import CASES, DEATHS
-from poxfit.interventions.findings import Findings
+from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, LITTLE
 from poxfit.language import local_number, say
 from poxfit.notices import Code
@@ -134,7 +134,7 @@ def measures(results: Results) -> list[Measure]:
             per_case = with_range(*each) if wording.known(each.iloc[0]) else say("averts too few")
         words = wording.spaced(str(name))
         words = words[:1].upper() + words[1:]
-        parts = results.of("scenarios", Findings).measures[str(name)]
+        parts = results.of("scenarios", ScenarioResult).measures[str(name)]
         sizes = worded(part for part in parts if part.code in SIZES)
         in_full = say("{name} ({sizes:;})", name=words, sizes=sizes) if sizes else words
         found.append(Measure(words, in_full, (value, low, high), deaths, cost, per_case))

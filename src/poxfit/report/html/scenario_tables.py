@@ -3,7 +3,7 @@
 import pandas as pd
 
 from poxfit.counts.counts import CASES, STANDARD_SERIES
-from poxfit.interventions.findings import Findings
+from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, LITTLE
 from poxfit.language import say
 from poxfit.notices import sentences
@@ -69,7 +69,9 @@ def scenarios(results: Results) -> Table:
         return Table(head, [])
     averted = results.table("scenarios").set_index(["scenario", "outcome"])
     summary, rows = results.table("scenario_summary"), []
-    measures = results.of("scenarios", Findings).measures | {BASELINE: [ScenarioCode.NO_CHANGE()]}
+    measures = results.of("scenarios", ScenarioResult).measures | {
+        BASELINE: [ScenarioCode.NO_CHANGE()]
+    }
     for _, row in summary.iterrows():
         name = row["scenario"]
         what, cells, doses = "; ".join(sentences(measures[name])), ["", ""], MISSING

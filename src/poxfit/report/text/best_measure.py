@@ -4,7 +4,7 @@ import pandas as pd
 
 from poxfit import notices
 from poxfit.counts.counts import CASES, DEATHS
-from poxfit.interventions.findings import Findings
+from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, LITTLE
 from poxfit.language import later, local_number, say, term, translated
 from poxfit.notices.scenarios import ScenarioCode
@@ -41,9 +41,9 @@ def cost_per(row: pd.Series, one: str) -> str | None:
 
 
 def outlook_text(results: Results) -> str:
-    findings = results.of("scenarios", Findings)
-    matters = results.horizon > results.end and not findings.has(ScenarioCode.OUTLOOKS_AGREE)
-    return say(_OUTLOOKS[findings.outlook]) if matters else ""
+    result = results.of("scenarios", ScenarioResult)
+    matters = results.horizon > results.end and not result.has(ScenarioCode.OUTLOOKS_AGREE)
+    return say(_OUTLOOKS[result.outlook]) if matters else ""
 
 
 def leader(results: Results) -> pd.Series | None:
@@ -133,7 +133,7 @@ def _name(row: pd.Series) -> str:
 def _assumed(results: Results, row: pd.Series) -> str:
     """A lever's `about` takes its effort in place of the words "this share", in any language."""
     levers, parts = results.model.file.levers, []
-    for part in results.of("scenarios", Findings).measures[row["scenario"]]:
+    for part in results.of("scenarios", ScenarioResult).measures[row["scenario"]]:
         lever = part.code is ScenarioCode.LEVER_AT_SHARE and levers.get(part.figures["lever"])
         about, share = term(lever.about) if lever else "", say("this share")
         if share in about:
@@ -154,13 +154,13 @@ def _by_gain(results: Results, outcome: str) -> pd.DataFrame:
 
 
 def _baseline(results: Results) -> list[str]:
-    findings = results.of("scenarios", Findings)
+    result = results.of("scenarios", ScenarioResult)
     rows = results.rows("scenario_outlooks", scenario=BASELINE, outcome=CASES).set_index("outlook")
     coming = {outlook: people(row, "to_come") for outlook, row in rows.iterrows()}
     sentences = [
         say(
             "With no new measure, {cases} more cases would be reported.",
-            cases=coming[findings.outlook],
+            cases=coming[result.outlook],
         )
     ]
     if (outlook := outlook_text(results)) and coming["continues"] != coming["slows"]:

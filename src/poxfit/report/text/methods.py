@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from poxfit import __version__
 from poxfit.inference.settings import STRETCH
-from poxfit.interventions.findings import Findings
+from poxfit.interventions.result import ScenarioResult
 from poxfit.language import later, say, term
 from poxfit.model.model import Model
 from poxfit.notices import sentence
@@ -125,7 +125,7 @@ def methods(results: Results, seed: int) -> Methods:
         )
         sentences += filter(None, [outlook_text(results)])
     if len(results.table("prcc")):
-        draws = results.of("sensitivity", Findings).draws
+        draws = results.of("sensitivity", ScenarioResult).draws
         sentences.append(
             say(
                 "Sensitivity was measured by partial rank correlation over {draws:,} Latin "

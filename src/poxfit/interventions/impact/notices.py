@@ -6,15 +6,15 @@ from datetime import date
 import numpy as np
 
 from poxfit.counts.counts import DEATHS
-from poxfit.forecasting.outlooks import CONTINUING_SHARE, SETTLED_RT
 from poxfit.forecasting.settings import Outlook
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions.chance import FEW_INFECTED
 from poxfit.interventions.changes import direct_changes, followers
 from poxfit.interventions.impact.effects import Effects
-from poxfit.interventions.impact.intervals import TAIL
-from poxfit.interventions.plans import Plan, Simulation, held_names
+from poxfit.interventions.intervals import TAIL
+from poxfit.interventions.plans import Plan, held_names
+from poxfit.interventions.projection import Simulation, outlook_notice
 from poxfit.interventions.settings import Scenario
+from poxfit.interventions.stochastic.outbreaks import FEW_INFECTED
 from poxfit.model.model import Model
 from poxfit.notices import Notice
 from poxfit.notices.scenarios import ScenarioCode
@@ -22,7 +22,7 @@ from poxfit.notices.scenarios import ScenarioCode
 FELT = 0.01  # a smaller change in the rate of infection is not worth a remark
 
 
-def measures(scenario: Scenario, model: Model) -> list[Notice]:
+def measures_of(scenario: Scenario, model: Model) -> list[Notice]:
     parts = []
     for name, effort in scenario.levers.items():
         unit, label = model.file.levers[name].unit, name.replace("_", " ")
@@ -30,28 +30,11 @@ def measures(scenario: Scenario, model: Model) -> list[Notice]:
             parts.append(ScenarioCode.LEVER_AT_SHARE(lever=name, label=label, percent=100 * effort))
         else:
             parts.append(ScenarioCode.LEVER_AT(lever=name, label=label, effort=effort, unit=unit))
-    parts += [ScenarioCode.VALUE_SET(name=n, value=value) for n, value in scenario.set.items()]
-    parts += [ScenarioCode.VALUE_SCALED(name=n, factor=by) for n, by in scenario.scale.items()]
+    parts += [ScenarioCode.VALUE_SET(parameter=n, value=to) for n, to in scenario.set.items()]
+    parts += [ScenarioCode.VALUE_SCALED(parameter=n, factor=by) for n, by in scenario.scale.items()]
     if parts and scenario.ramp:
         parts.append(ScenarioCode.RAMPED(days=scenario.ramp.days))
     return parts or [ScenarioCode.NO_CHANGE()]
-
-
-def can_slow(slows: Effects, continues: Effects) -> bool:
-    """Whether the outlook makes a difference to the baseline, in more than the odd draw."""
-    one, other = (each.baseline.solution.states[:, -1] for each in (slows, continues))
-    same = np.isclose(one, other, rtol=1e-4, atol=1e-2, equal_nan=True).all(axis=1)
-    return bool(np.mean(~same) > TAIL)
-
-
-def outlook_notice(fit: FittedModel, outlook: Outlook) -> Notice:
-    if outlook == "continues":
-        code = ScenarioCode.LAST_VALUE_HOLDS if fit.best.courses else ScenarioCode.RATES_HOLD
-        return code(end=fit.end, names=list(fit.best.courses))
-    low, high = SETTLED_RT
-    if outlook == "slows":
-        return ScenarioCode.OUTLOOK_SLOWS(end=fit.end, low=low, high=high)
-    return ScenarioCode.OUTLOOK_MIX(end=fit.end, low=low, high=high, share=CONTINUING_SHARE)
 
 
 def _feedback(baseline: Simulation) -> list[str]:
@@ -67,11 +50,8 @@ def _feedback(baseline: Simulation) -> list[str]:
         return float(sum(rates[flow] for flow in model.hosts.infections))
 
     usual = infections({})
-    return [
-        n
-        for n in sorted(model.file.totals)
-        if abs(infections({n: np.float64(0)}) - usual) > FELT * usual
-    ]
+    without = {name: infections({name: np.float64(0)}) for name in sorted(model.file.totals)}
+    return [name for name, rate in without.items() if abs(rate - usual) > FELT * usual]
 
 
 def assumptions(
@@ -106,7 +86,17 @@ def assumptions(
     return notices
 
 
-def cautions(name: str, plan: Plan, fit: FittedModel, horizon: date) -> list[Notice]:
+def on_scenario(
+    name: str, plan: Plan, fit: FittedModel, found: Effects, horizon: date
+) -> list[Notice]:
+    return [
+        *_on_settings(name, plan, fit, horizon),
+        *_on_solution(name, found.scenarios[name], found.baseline),
+        *_beyond_the_group(name, plan, fit, found),
+    ]
+
+
+def _on_settings(name: str, plan: Plan, fit: FittedModel, horizon: date) -> list[Notice]:
     model, scenario, notices = fit.model, plan.scenario, []
     if plan.first > horizon:
         notices.append(
@@ -115,9 +105,9 @@ def cautions(name: str, plan: Plan, fit: FittedModel, horizon: date) -> list[Not
     if plan.first < fit.clock.start:
         notices.append(ScenarioCode.STARTS_BEFORE_TIME_0(name=name, start=fit.clock.start))
     levers = [model.file.levers[lever] for lever in scenario.levers]
-    changed = {*scenario.set, *scenario.scale}.union(*(each.set | each.scale for each in levers))
+    changed = {*scenario.set, *scenario.scale}.union(*(each.changed for each in levers))
     dosing = {n: each for n, each in zip(scenario.levers, levers, strict=True) if each.doses}
-    own = {n for each in dosing.values() for n in (*each.set, *each.scale, *each.at_once)}
+    own = {n for each in dosing.values() for n in (*each.changed, *each.at_once)}
     if dosing and changed - own:
         notices.append(ScenarioCode.MORE_THAN_VACCINE(name=name))
     for lever, each in dosing.items():
@@ -139,7 +129,7 @@ def cautions(name: str, plan: Plan, fit: FittedModel, horizon: date) -> list[Not
     return notices
 
 
-def beyond_the_group(name: str, plan: Plan, fit: FittedModel, found: Effects) -> list[Notice]:
+def _beyond_the_group(name: str, plan: Plan, fit: FittedModel, found: Effects) -> list[Notice]:
     """The baseline does not know that the people whom a lever is for can run out."""
     model, notices = fit.model, []
     for group in dict.fromkeys(n for lever in plan.efforts for n in model.file.levers[lever].needs):
@@ -157,7 +147,7 @@ def beyond_the_group(name: str, plan: Plan, fit: FittedModel, found: Effects) ->
     return notices
 
 
-def mishaps(name: str, run: Simulation, baseline: Simulation) -> list[Notice]:
+def _on_solution(name: str, run: Simulation, baseline: Simulation) -> list[Notice]:
     notices = [ScenarioCode.CAPPED(name=name, parameter=each) for each in run.capped]
     failed = run.solution.failed | baseline.solution.failed
     if failed[0]:

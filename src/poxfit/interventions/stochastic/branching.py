@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from poxfit.counts.counts import CASES
-from poxfit.model.analysis.disease_free import STEP
-from poxfit.model.analysis.per_infected import per_infected_rates
+from poxfit.model.analysis.per_infected import per_infected_slopes
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.hosts import reachable
 
@@ -44,13 +43,13 @@ class Branching:
         entering = [
             n for n, flow in flows.items() if flow.target in cycle and flow.source not in cycle
         ]
+        slopes = per_infected_slopes(model, point)
         with np.errstate(all="ignore"):
             for row, name in enumerate(cycle):
-                rates = per_infected_rates(model, {**point, name: point[name] + 1j * STEP})
                 for label, flow in flows.items():
                     if flow.source != name and label not in entering:
                         continue
-                    rate = np.maximum(np.imag(rates.get(label, 0)) / STEP, 0)
+                    rate = np.maximum(slopes.get(label, {}).get(name, 0), 0)
                     unseen = rate * (1 - detection) if label in reported else rate
                     (departures if flow.source == name else infections)[..., row] += rate
                     if flow.target not in cycle:

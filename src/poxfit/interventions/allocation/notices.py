@@ -13,7 +13,7 @@ FEW_CASES = 10  # in four weeks: so small an outbreak may well die out by chance
 LARGE_PART = 0.2  # of the stock
 
 
-def of_plans(found: Allocation, planned: int, given: float) -> list[Notice]:
+def on_plans(found: Allocation, planned: int, given: float) -> list[Notice]:
     """Of the doses that are `planned` for places with a fit, the model has `given` so many."""
     best, notices = found.scores[BEST], []
     if (people := sum(found.people)) < found.stock:
@@ -49,7 +49,7 @@ def on_few_cases(found: Allocation) -> list[Notice]:
     return [AllocationCode.DOSES_ON_FEW_CASES(share=share, few=FEW_CASES, places=list(few))]
 
 
-def left_out(found: Allocation, without_cases: Sequence[str]) -> list[Notice]:
+def on_places_left_out(found: Allocation, without_cases: Sequence[str]) -> list[Notice]:
     """The places for which no fit speaks."""
     places = list(zip(found.where, found.people, found.recent, found.assessed, strict=True))
     unknown = {name: cases for name, people, cases, known in places if people and not known}

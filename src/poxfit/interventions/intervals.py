@@ -2,7 +2,9 @@
 
 import numpy as np
 
-TAIL = 0.025
+from poxfit.inference.intervals import BAND
+
+TAIL = BAND[0]
 
 
 def band(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""What the scenarios and the sensitivity analysis give."""
+"""What the stages `scenarios`, `sensitivity` and `capacity` give, beside their tables."""
 
 from datetime import date
 
@@ -6,7 +6,7 @@ from poxfit.forecasting.settings import Outlook
 from poxfit.result import Result, StoredNotice
 
 
-class Findings(Result):
+class ScenarioResult(Result):
     horizon: date
     draws: int = 0  # of the Latin hypercube
     outlook: Outlook = "continues"

@@ -8,11 +8,12 @@ import pytest
 from scipy.optimize import brentq
 
 import poxfit
-from poxfit.interventions import chance
-from poxfit.interventions.branching import carriers
-from poxfit.interventions.futures import futures
 from poxfit.interventions.impact import estimate_impact
-from poxfit.interventions.impact.quiet import no_chain_left, quiet_time
+from poxfit.interventions.projection import project
+from poxfit.interventions.stochastic import outbreaks
+from poxfit.interventions.stochastic.branching import carriers
+from poxfit.interventions.stochastic.end_of_outbreak import case_free_time, no_chain_left
+from poxfit.interventions.stochastic.extinction import chance_ended
 from poxfit.notices.scenarios import ScenarioCode
 
 END = date(2024, 1, 28)
@@ -36,8 +37,8 @@ def extinct(b, d, t):
     return d * (growth - 1) / (b * growth - d)
 
 
-def ended(findings):
-    return findings.tables["scenario_summary"].set_index("scenario")["chance_ended"]
+def ended(result):
+    return result.tables["scenario_summary"].set_index("scenario")["chance_ended"]
 
 
 def test_the_chance_of_ending_is_kendalls_with_and_without_a_measure(fit_of, scenarios_of):
@@ -62,38 +63,38 @@ def test_a_discrete_model_ends_as_a_galton_watson_process(fit_of):
 
 
 def test_the_chance_of_ending_in_mpox_is_that_of_its_chance_outbreaks(fit_of, monkeypatch):
-    monkeypatch.setattr(chance, "RUNS", 4000)
+    monkeypatch.setattr(outbreaks, "RUNS", 4000)
     fit, edges = fit_of(MPOX, {"beta": 0.2, "I": 4, "spillover": 0.3}), np.arange(0, 85.0, 7)
-    (run,) = futures(fit, [], edges, "continues")
-    runs = chance.by_chance(run, 28, seed=1).solution
+    (run,) = project(fit, [], edges, "continues")
+    runs = outbreaks.by_chance(run, 28, seed=1).solution
     assert carriers(MPOX) == ("E", "I")
     simulated = np.mean((runs.state("E") + runs.state("I"))[1:, -1] == 0)
     assert 0.2 < simulated < 0.8
-    assert chance.chance_ended(run, 28, edges) == pytest.approx(simulated, abs=0.025)
+    assert chance_ended(run, 28, edges) == pytest.approx(simulated, abs=0.025)
 
 
 def test_with_few_infected_the_intervals_include_chance(fit_of, scenarios_of, monkeypatch):
-    monkeypatch.setattr(chance, "RUNS", 4000)
+    monkeypatch.setattr(outbreaks, "RUNS", 4000)
     scenarios = scenarios_of(stop={"scale": {"b": 0}}, idle={})
-    findings = estimate_impact(fit_of(sir(), {"b": 0.05}), scenarios, END + timedelta(300), seed=1)
+    result = estimate_impact(fit_of(sir(), {"b": 0.05}), scenarios, END + timedelta(300), seed=1)
     # The total progeny of three people, each with a geometric number of offspring.
     rng, totals, active = np.random.default_rng(1), 0, np.full(200_000, 3)
     while active.any():
         active = np.where(active > 0, rng.negative_binomial(np.maximum(active, 1), 2 / 3), 0)
         totals = totals + active
-    rows = findings.tables["scenarios"].query("outcome == 'cases'").set_index("scenario")
+    rows = result.tables["scenarios"].query("outcome == 'cases'").set_index("scenario")
     expected = np.quantile(totals, [0.5, 0.025, 0.975])
     for column in ("baseline", "averted"):
         found = rows.loc["stop", [column, f"{column}_low", f"{column}_high"]]
         assert list(found) == pytest.approx(expected, rel=0.12, abs=1e-6)
     assert not rows.loc["idle"].filter(like="averted").any()
-    assert findings.has(ScenarioCode.CHANCE_INCLUDED)
+    assert result.has(ScenarioCode.CHANCE_INCLUDED)
 
 
 def test_with_many_infected_chance_is_left_out(fit_of, scenarios_of):
     fit, scenarios = fit_of(sir(), {"I": 500}), scenarios_of(x={"scale": {"b": 0}})
-    findings = estimate_impact(fit, scenarios, END + timedelta(30), seed=1)
-    row = findings.tables["scenarios"].iloc[0]
+    result = estimate_impact(fit, scenarios, END + timedelta(30), seed=1)
+    row = result.tables["scenarios"].iloc[0]
     assert row["baseline_low"] == row["baseline_high"] == pytest.approx(1500 * np.expm1(1.5), 1e-4)
 
 
@@ -126,8 +127,8 @@ def test_the_chance_that_it_is_over_solves_the_riccati_equation(detection):
         ([1, 1, 0], ["fitted"] * 3, None),
     ],
 )
-def test_only_weeks_known_to_have_no_case_are_quiet(closing, roles, weeks):
+def test_only_weeks_known_to_have_no_case_are_case_free(closing, roles, weeks):
     starts = pd.date_range("2024-01-22", periods=4, freq="7D")
     periods = {"start": starts, "end": starts.shift(6, "D"), "observed": [2, *closing]}
-    found = quiet_time(pd.DataFrame(periods | {"role": ["fitted", *roles]}))
+    found = case_free_time(pd.DataFrame(periods | {"role": ["fitted", *roles]}))
     assert found == (weeks and (END, END + timedelta(weeks=weeks)))

@@ -10,7 +10,7 @@ import pytest
 import poxfit
 from poxfit.errors import InputError
 from poxfit.notices import sentences
-from poxfit.pooling.outlines import outlines
+from poxfit.pooling.geojson import outlines
 
 HOSTILE = '"><script>alert(1)</script>'
 

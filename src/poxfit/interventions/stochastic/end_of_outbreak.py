@@ -1,6 +1,6 @@
 """The chance that an outbreak is over, once no case has been reported for a while.
 
-For one infected person, branching gives the chance that nothing is reported in the quiet time, and
+For one infected person, branching gives the chance that nothing is reported in that time, and
 the chance of that with nobody left to pass infection on. Their ratio is the chance that the chain
 has ended.
 """
@@ -13,23 +13,23 @@ import pandas as pd
 
 from poxfit.counts.counts import CASES
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions.branching import Branching, ended_already
-from poxfit.interventions.chance import counts_people
-from poxfit.interventions.impact.intervals import median
-from poxfit.interventions.plans import best_and_draws
+from poxfit.interventions.intervals import median
+from poxfit.interventions.projection import best_and_draws, values_at
+from poxfit.interventions.stochastic.branching import Branching, ended_already
+from poxfit.interventions.stochastic.outbreaks import counts_people
 from poxfit.model.model import Model, Values
 from poxfit.notices import Notice
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.observation.model import ObservationModel
 from poxfit.observation.roles import FITTED_ROLES, PROVISIONAL
 
-QUIET_DAYS = 14  # a shorter gap is ordinary in any small outbreak
+LEAST_DAYS = 14  # a shorter gap is ordinary in any small outbreak
 FEWER_REPORTED = 0.2  # a second answer is given for this share of the fitted detection
 IMPORT_DAYS = 28
-PIECES = 20  # of the quiet time: a ratio of small chances needs short steps
+PIECES = 20  # of the case-free time: a ratio of small chances needs short steps
 
 
-def quiet_time(periods: pd.DataFrame) -> tuple[date, date] | None:
+def case_free_time(periods: pd.DataFrame) -> tuple[date, date] | None:
     """From the rows of cases in fitted.csv: the last day with a case, and the last one known.
 
     Zeros that are still being reported, or are taken for missing reports, prove nothing.
@@ -41,7 +41,7 @@ def quiet_time(periods: pd.DataFrame) -> tuple[date, date] | None:
     since = since[since["role"] != PROVISIONAL]
     days = ((since["end"] - since["start"]).dt.days + 1).sum()
     trusted = since["role"].isin(FITTED_ROLES).all() and (since["observed"] == 0).all()
-    if days < QUIET_DAYS or not trusted or (since["end"].iloc[-1] - last["end"]).days != days:
+    if days < LEAST_DAYS or not trusted or (since["end"].iloc[-1] - last["end"]).days != days:
         return None
     return last["end"].date(), since["end"].iloc[-1].date()
 
@@ -50,17 +50,13 @@ def chance_over(fit: FittedModel, last_case: date, until: date) -> list[Notice]:
     model, draws = fit.model, best_and_draws(fit)
     if not counts_people(model, draws):
         return []
-    time, days = np.array([fit.clock.after(last_case)]), (until - last_case).days
-    solution = model.solve(time, draws.values, draws.courses)
-    point = draws.values | {name: course.at(time)[:, 0] for name, course in draws.courses.items()}
-    point |= {
-        name: np.maximum(solution.state(name)[:, 0], 0) for name in model.equations.state_index
-    }
-    solved = ~solution.failed
+    time, days = fit.clock.after(last_case), (until - last_case).days
+    point = values_at(model, draws, time) | {"t": np.full(len(draws), time)}
+    solved = ~np.isnan(point[model.compartments[0]])
     point = {name: value[solved] for name, value in point.items()}
-    point["t"] = np.full(solved.sum(), time[0])
-    quiet = ObservationModel(model).detection(CASES, draws, time, time + days / model.days)
-    detection = np.minimum(np.broadcast_to(quiet[:, 0], len(draws))[solved], 1)
+    begins, ends = np.array([[time], [time + days / model.days]])
+    detection = ObservationModel(model).detection(CASES, draws, begins, ends)
+    detection = np.minimum(np.broadcast_to(detection[:, 0], len(draws))[solved], 1)
     chance, if_fewer = (
         float(no_chain_left(model, point, share * detection, days / model.days).mean())
         for share in (1, FEWER_REPORTED)
@@ -68,19 +64,15 @@ def chance_over(fit: FittedModel, last_case: date, until: date) -> list[Notice]:
     if not np.isfinite(chance + if_fewer):
         return []
     rates = model.equations.rates(point | dict.fromkeys(model.hosts.cycle, 0 * detection))
-    imports = (
-        sum((rates[flow] for flow in model.hosts.infections), 0 * detection)
-        * IMPORT_DAYS
-        / model.days
-    )
-    reported = median(detection)
+    importing = sum((rates[flow] for flow in model.hosts.infections), 0 * detection)
+    imports, reported = median(importing * IMPORT_DAYS / model.days), median(detection)
     return [
         ScenarioCode.CHANCE_OVER(days=days, last=last_case, until=until, chance=_shown(chance)),
         ScenarioCode.OVER_ASSUMES(
             detection=reported, fewer=FEWER_REPORTED * reported, chance=_shown(if_fewer)
         ),
-        ScenarioCode.OVER_BUT_IMPORTS(imports=median(imports), days=IMPORT_DAYS)
-        if median(imports) > 0
+        ScenarioCode.OVER_BUT_IMPORTS(imports=imports, days=IMPORT_DAYS)
+        if imports > 0
         else ScenarioCode.OVER_WITHOUT_IMPORTS(),
     ]
 

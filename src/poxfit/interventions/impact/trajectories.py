@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from poxfit.interventions.impact.effects import Outcomes
-from poxfit.interventions.impact.intervals import band, interval
-from poxfit.interventions.plans import Simulation
+from poxfit.interventions.intervals import band, interval
+from poxfit.interventions.projection import Simulation
 from poxfit.model.analysis.reproduction import effective_reproduction
 from poxfit.model.model import Solution
 from poxfit.observation.clock import Clock
@@ -18,7 +18,7 @@ CURVES = ["scenario", "outcome", "measure", "date", "value", "low", "high"]
 
 
 @dataclass(frozen=True)
-class Paths:
+class Trajectories:
     """Arrays by draw or chance run, the best fit's first."""
 
     clock: Clock
@@ -36,7 +36,7 @@ class Paths:
         clock: Clock,
         edges: np.ndarray,
         rt_days: np.ndarray,
-    ) -> "Paths":
+    ) -> "Trajectories":
         solution, model = run.solution, run.solution.model
         rt = below = None
         if model.hosts.infections:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import poxfit
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
-from poxfit.model.spec.idle import without_idle
+from poxfit.model.spec.pruning import without_idle
 
 MPOX = poxfit.load_model("mpox")
 SWITCHES = ("doses", "targeted_doses", "ring", "second_dose", "doses_due")
