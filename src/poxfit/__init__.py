@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from poxfit.counts import read_counts
     from poxfit.errors import InputError
     from poxfit.fitting.fit import fit
-    from poxfit.model.model import load_model
+    from poxfit.model.loading import load_model
     from poxfit.sensitivity.prcc import prcc
 
 __version__ = "0.2.0"
@@ -19,7 +19,7 @@ _HOMES = {
     "Analysis": "poxfit.analysis.analysis",
     "InputError": "poxfit.errors",
     "fit": "poxfit.fitting.fit",
-    "load_model": "poxfit.model.model",
+    "load_model": "poxfit.model.loading",
     "prcc": "poxfit.sensitivity.prcc",
     "read_counts": "poxfit.counts",
 }

@@ -30,7 +30,8 @@ from poxfit.interventions.checks import check_scenarios, check_sensitivity
 from poxfit.interventions.settings import Scenario
 from poxfit.language import ENGLISH, languages
 from poxfit.model.analysis.reproduction import require_infection
-from poxfit.model.model import Model, load_model
+from poxfit.model.loading import load_model
+from poxfit.model.model import Model
 from poxfit.model.spec.schema import Strata
 from poxfit.sensitivity.settings import Sensitivity
 

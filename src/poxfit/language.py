@@ -75,6 +75,11 @@ def term(words: str) -> str:
     return found[TERM, stem] + bracket + level if (TERM, stem) in found else words
 
 
+def spaced(name: str) -> str:
+    """The name of a series, a lever or a scenario, in words."""
+    return term(name.replace("_", " "))
+
+
 def translated(template: str) -> str:
     if language() == ENGLISH:
         return template

@@ -1,4 +1,4 @@
-"""Result tables as they are read back, whether from a file or from memory."""
+"""Result tables: their columns, and how they are read back from a file or from memory."""
 
 import re
 from pathlib import Path
@@ -40,3 +40,13 @@ def typed(table: pd.DataFrame) -> pd.DataFrame:
         elif known.empty or (is_text and _ISO_DATE.match(str(known.iloc[0]))):
             table[column] = pd.to_datetime(table[column], format="ISO8601").dt.as_unit("us")
     return table
+
+
+def interval_columns(*names: str) -> list[str]:
+    """Each name, with those of its lower and upper ends."""
+    return [f"{name}{end}" for name in names for end in ("", "_low", "_high")]
+
+
+def with_days(periods: pd.DataFrame) -> pd.DataFrame:
+    """With each period's length in `days`."""
+    return periods.assign(days=(periods["end"] - periods["start"]).dt.days + 1)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from poxfit.counts.counts import CASES
 from poxfit.errors import InputError
-from poxfit.inference.rt import RECENT_DAYS
+from poxfit.fitting.recent import Recent
+from poxfit.inference.intervals import RECENT_DAYS
 from poxfit.interventions.allocation.plan import Recipient, among_levels, among_places, people_in
 from poxfit.interventions.allocation.result import Allocation
 from poxfit.interventions.allocation.settings import stratum_to_split
 from poxfit.notices import sentence
-from poxfit.report.districts import District
 
 if TYPE_CHECKING:
     from poxfit.analysis.analysis import Analysis
@@ -30,22 +30,22 @@ def split_stock(analysis: "Analysis") -> Allocation:
         )
     levels = stratum_to_split(analysis.model, settings.strata or ())
     assert levels
-    counts = analysis.results.reading.counts.to_frame()
-    since = analysis.results.end - timedelta(days=RECENT_DAYS)
-    recent = counts[counts["end"] > since]
-    reported = {name: float(recent[name].sum()) for name in levels.each(CASES) if name in recent}
+    counts = analysis.results.reading.counts
+    since = analysis.results.fit.end - timedelta(days=RECENT_DAYS)
+    recent = counts.only([period for period in counts.periods if period.end > since])
+    reported = {name: recent.total(name) or 0 for name in levels.each(CASES)}
     return among_levels(analysis.fitted_model, levels, reported, *terms)
 
 
 def _place(analysis: "Analysis", newest: date) -> Recipient:
-    reading = analysis.results.reading
-    district = District(analysis.results_of(["ingest"] if reading.skipped else ["ingest", "fit"]))
-    usable = district.fitted and not district.results.fit.disqualified
-    fit = analysis.fitted_model if usable else None
+    results = analysis.results
+    reading = results.reading
+    result = results.fit if not reading.skipped and results.done("fit") else None
+    fit = analysis.fitted_model if result and not result.disqualified else None
     stated = reading.population or analysis.settings.set.get("population")
     people = people_in(fit) if fit else stated
-    recent, last, cases = district.recent, reading.counts.last_report, 0.0
+    recent, last, cases = Recent.of(reading.counts, result), reading.counts.last_report, 0.0
     # The last weeks of a place that stopped reporting long ago are not recent.
     if recent and last and (newest - last).days < max(RECENT_DAYS, recent.days):
         cases = max(recent.cases, 0) * RECENT_DAYS / recent.days
-    return Recipient(district.name, people, cases, fit, reading.has_no_cases)
+    return Recipient(results.place, people, cases, fit, reading.has_no_cases)

@@ -34,7 +34,7 @@ def analyse(
     """Print R0, its formula and elasticities, and the equilibria, as JSON."""
     from poxfit.files import json_text
     from poxfit.model.analysis.summary import analyse_model
-    from poxfit.model.model import load_model
+    from poxfit.model.loading import load_model
 
     if out is not None and vary is None:
         raise InputError("--out: the diagram needs a parameter. Add --vary PARAMETER.")

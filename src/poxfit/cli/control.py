@@ -48,7 +48,7 @@ def control(
     """Find the controls that minimise the burden plus their own cost, as JSON."""
     from poxfit.files import json_text
     from poxfit.interventions.control.sweep import optimise, rank_controls
-    from poxfit.model.model import load_model
+    from poxfit.model.loading import load_model
     from poxfit.notices import sentences
 
     loaded = load_model(model, preset, start=start)

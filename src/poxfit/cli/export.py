@@ -26,7 +26,7 @@ def export(
     """Write a model's equations as LaTeX, its flow diagram, and SBML. Prints the files' paths."""
     from poxfit.files import write_text
     from poxfit.model.export.typeset import equations_latex
-    from poxfit.model.model import load_model
+    from poxfit.model.loading import load_model
     from poxfit.report.figures.drawing.style import save_figure
     from poxfit.report.figures.model import flows
 

@@ -41,7 +41,7 @@ def simulate(
 ) -> None:
     """Solve a model, and print each compartment at each whole time unit as CSV."""
     from poxfit.files import csv_text
-    from poxfit.model.model import load_model
+    from poxfit.model.loading import load_model
 
     if not 0 <= until <= LONGEST:
         raise InputError(f"--until {until:g}: give a time from 0 to {LONGEST:,}.")

@@ -50,7 +50,8 @@ from poxfit.inference.methods.profile import profile_table
 from poxfit.inference.rt import FEWEST_CASES, current_rt
 from poxfit.inference.settings import FitRequest
 from poxfit.model.analysis.reproduction import basic_reproduction
-from poxfit.model.model import Model, load_model
+from poxfit.model.loading import load_model
+from poxfit.model.model import Model
 from poxfit.notices.fit import FitCode
 from poxfit.observation.nowcast.by_period import nowcast_table
 

@@ -26,6 +26,7 @@ from poxfit.model.model import Model
 from poxfit.notices.forecast import ForecastCode
 from poxfit.notices.pooling import PoolCode
 from poxfit.observation.periods import Observations, observe
+from poxfit.observation.roles import HISTORY, PROVISIONAL, SILENT
 
 AHEAD = 4
 MOST_ORIGINS = 8
@@ -65,8 +66,8 @@ def _scorable(counts: Counts, model: Model, request: FitRequest) -> tuple[pd.Dat
     table, nowcast = seen.table, seen.nowcasts.get(CASES)
     if still := nowcast and nowcast.outstanding:  # forecasts are of final counts
         table = table[table["end"] <= pd.Timestamp(still.settled)]
-    begun = table[CASES].where(table["role"] != "history").fillna(0).cumsum() > 0
-    return table, np.flatnonzero(begun & ~table["role"].isin(["provisional", "silent"]))
+    begun = table[CASES].where(table["role"] != HISTORY).fillna(0).cumsum() > 0
+    return table, np.flatnonzero(begun & ~table["role"].isin([PROVISIONAL, SILENT]))
 
 
 def _origins(table: pd.DataFrame, scored: np.ndarray) -> list[date]:

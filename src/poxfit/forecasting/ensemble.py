@@ -18,6 +18,7 @@ from poxfit.forecasting.trend import past_cases, relative_detection
 from poxfit.inference.estimation import Estimation
 from poxfit.inference.intervals import BAND, Total
 from poxfit.observation.periods import Observations
+from poxfit.observation.roles import PROVISIONAL
 
 PATHS = 4000
 RECENT = 8  # periods
@@ -53,9 +54,9 @@ def baseline_paths(
 ) -> np.ndarray:
     """The hubs' flat baseline, per day so that lengths may differ."""
     past = seen.table.assign(**{CASES: seen.final_cases})
-    past = past[past["role"] != "provisional"].dropna(subset=["start", CASES])
+    past = past[past["role"] != PROVISIONAL].dropna(subset=["start", CASES])
     per_day = past[CASES] / ((past["end"] - past["start"]) / DAY + 1)
-    skipped = int((seen.table["role"] == "provisional").sum())
+    skipped = int((seen.table["role"] == PROVISIONAL).sum())
     paths = flat_baseline(per_day.to_numpy(), skipped + len(periods), PATHS, rng)[:, skipped:]
     return paths * ((periods["end"] - periods["start"]) / DAY + 1).to_numpy()
 

@@ -8,7 +8,7 @@ from scipy.stats import spearmanr
 
 from poxfit.counts.counts import DEATHS
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.inference.intervals import BAND, Parameter
+from poxfit.inference.intervals import BAND, Z95, Parameter
 from poxfit.inference.methods.profile import Profile
 from poxfit.inference.problem import Problem
 from poxfit.model.analysis.disease_free import susceptible
@@ -95,7 +95,7 @@ def with_priors(estimates: Estimates, problem: Problem, fit: FittedModel) -> Est
     problem = replace(problem, borrowed=None)  # what other places tell is data, not the prior
     for name in problem.with_prior:
         centre, spread = problem.prior(name, best)
-        ends = problem.unknowns.scales[name].value(centre + np.array([-1.96, 1.96]) * spread)
+        ends = problem.unknowns.scales[name].value(centre + np.array([-Z95, Z95]) * spread)
         parameters[name] = parameters[name].model_copy(update={"prior": tuple(ends.tolist())})
     return replace(estimates, parameters=parameters)
 

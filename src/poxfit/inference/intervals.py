@@ -9,7 +9,9 @@ from pydantic import BaseModel, BeforeValidator
 from poxfit.files import plain
 
 BAND = (0.025, 0.975)
+Z95 = 1.96  # standard deviations from the centre to either end of it
 PROFILE_LIMIT = 3.84  # chi-squared with one degree of freedom, at 95%
+RECENT_DAYS = 28  # the span of "recent", for cases and for Rt
 Number = Annotated[float | None, BeforeValidator(plain)]
 
 

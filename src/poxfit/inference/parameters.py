@@ -64,6 +64,12 @@ class Unknowns:
             low[i], high[i] = scale.position(scale.low), scale.position(scale.high)
         return low, high
 
+    @property
+    def precision_of_bounds(self) -> np.ndarray:
+        """By coordinate: that of a prior which is even between its bounds."""
+        low, high = self.bounds
+        return 12 / (high - low) ** 2
+
     def values(self, x: np.ndarray) -> dict[str, np.ndarray]:
         return {name: scale.value(x[:, i]) for i, (name, scale) in enumerate(self.scales.items())}
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from poxfit.counts.counts import CASES
 from poxfit.inference.borrowed import Borrowed, Normal
+from poxfit.inference.intervals import Z95
 from poxfit.inference.methods.levenberg_marquardt import Residuals
 from poxfit.inference.parameters import Unknowns, knot_times
 from poxfit.inference.settings import Choices
@@ -176,7 +177,7 @@ class Problem:
         low, high = (
             scale.position(e.evaluate(known)) for e in self.model.quantities[name].prior or ()
         )
-        return (low + high) / 2, np.abs(high - low) / 3.92
+        return (low + high) / 2, np.abs(high - low) / (2 * Z95)
 
     def _cumulative(self, counts: np.ndarray) -> np.ndarray:
         """Running totals, or a level as it is, each over its spread so that none swamps another."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.inference.intervals import BAND, CurrentRt, RtNote
+from poxfit.inference.intervals import BAND, RECENT_DAYS, CurrentRt, RtNote
 from poxfit.model.analysis.reproduction import effective_reproduction
 from poxfit.model.draws import Draws
 from poxfit.model.model import Model
@@ -17,7 +17,6 @@ from poxfit.observation.roles import SILENT
 MOST_DATES = 400
 # Fewer cases leave Rt's coefficient of variation above 0.3 (Cori et al. 2013).
 FEWEST_CASES = 12
-RECENT_DAYS = 28
 
 
 def rt_at(model: Model, draws: Draws, times: np.ndarray) -> np.ndarray:

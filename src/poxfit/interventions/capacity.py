@@ -15,7 +15,6 @@ from poxfit.inference.estimation import stream
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.intervals import BAND
 from poxfit.inference.parameters import Scale
-from poxfit.interventions.intervals import with_ends
 from poxfit.interventions.plans import make_plans
 from poxfit.interventions.projection import project
 from poxfit.interventions.result import ScenarioResult
@@ -25,6 +24,7 @@ from poxfit.model.draws import Draws
 from poxfit.notices import Notice
 from poxfit.notices.series import SeriesCode
 from poxfit.observation.model import ObservationModel
+from poxfit.tables import interval_columns
 
 REPEATS = 8  # runs of chance for each draw of the fit
 USUAL_STAY = 7.0  # days for which chance persists, where a series does not state its stay
@@ -143,7 +143,7 @@ def _landmarks(need: np.ndarray, most: float, dates: pd.DatetimeIndex) -> dict[s
     passes = over.any(axis=1)
 
     def columns(name: str, values: Any) -> dict[str, Any]:
-        return dict(zip(with_ends(name), values, strict=True))
+        return dict(zip(interval_columns(name), values, strict=True))
 
     row = columns("peak", _quantiles(need.max(axis=1)))
     row |= columns("peak_date", dates[_quantiles(need.argmax(axis=1))].date)

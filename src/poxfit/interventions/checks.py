@@ -133,7 +133,7 @@ def _check_rates(model: Model, scenario: Scenario, place: str) -> None:
     """A duration of 0, say, leaves no rate, and every draw would fail."""
     values = model.values()
     changes = direct_changes(scenario, values)
-    zeros = dict.fromkeys(["t", *model.file.totals], np.float64(0))
+    zeros = model.equations.at_time_0
     with np.errstate(all="ignore"):
         before = model.equations.rates(values | zeros)
         after = model.equations.rates(values | zeros | with_changes(model, values, changes, ()))

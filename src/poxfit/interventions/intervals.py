@@ -30,7 +30,3 @@ def interval(name: str, values: np.ndarray, value: float | None = None) -> dict[
     if value is not None:
         middle, low, high = value, np.minimum(low, value), np.maximum(high, value)
     return {name: float(middle), f"{name}_low": float(low), f"{name}_high": float(high)}
-
-
-def with_ends(*names: str) -> list[str]:
-    return [f"{name}{end}" for name in names for end in ("", "_low", "_high")]

@@ -7,13 +7,12 @@ from datetime import date
 from functools import cached_property
 from itertools import chain
 from numbers import Real
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poxfit.durations import DAYS, parse_date
+from poxfit.durations import DAYS
 from poxfit.errors import InputError, suggest
 from poxfit.model import simulation
 from poxfit.model.active import ActivePart, ActiveParts
@@ -33,9 +32,7 @@ from poxfit.model.spec.equations import (
 )
 from poxfit.model.spec.formulas.expressions import Expression
 from poxfit.model.spec.hosts import Hosts, find_hosts, linked_groups
-from poxfit.model.spec.loading import as_document, find_model, read_model_file, read_strata
 from poxfit.model.spec.schema import ModelFile, Quantity
-from poxfit.model.spec.strata.levels import check_shares
 from poxfit.model.spec.strata.stratification import Stratification
 from poxfit.model.spec.strata.transform import stratify
 from poxfit.notices import Notice
@@ -419,41 +416,3 @@ def _step_course(when: Expression, values: Values, courses: Courses) -> Piecewis
     between = np.concatenate([knots[:1] - 1, (knots[:-1] + knots[1:]) / 2, knots[-1:] + 1])
     taken = np.heaviside(between - time_of_step(between), 1.0)  # (draw, stretch)
     return PiecewiseLinear(knots.repeat(2), taken.repeat(2, axis=1)[:, 1:-1])
-
-
-def load_model(
-    name_or_path: str | Path | Mapping[str, Any],
-    preset: str | None = None,
-    *,
-    strata: Mapping[str, Any] | None = None,
-    start: date | str | None = None,
-) -> Model:
-    """A bundled model by its name, a model file by its path, or a mapping of a file's keys.
-
-    `preset` names one of the file's sets of values, such as `clade_ib`. `strata` are laid over the
-    model's own. `start` is the date of time 0, for a model with dates in it; a fit sets its own.
-    """
-    laid_over = as_document(strata or {})
-    if not isinstance(laid_over, dict):
-        raise InputError("strata: expected each stratum by its name, like {age: {levels: ...}}.")
-    given = name_or_path if isinstance(name_or_path, Mapping) else find_model(name_or_path)
-    source, folder = (
-        (str(name_or_path), given.parent) if isinstance(given, Path) else ("model", Path())
-    )
-    written, chosen = read_model_file(given, source, preset, laid_over)
-    file, record = stratify(written, read_strata(written, source, folder, laid_over), source)
-    try:
-        first = None if start is None else parse_date(start)
-    except ValueError as error:
-        raise InputError(f"start: {error}") from None
-    assumed = preset is None and len(file.presets) > 1
-    model = Model(source, written, with_times(file, first), record, chosen, assumed, start=first)
-    values = model.values()
-    for levels in record.strata:
-        if unknown := sorted(
-            set().union(*(s.names for s in levels.shares)) - file.parameters.keys()
-        ):
-            levels.refuse("levels", f"'{unknown[0]}' is not a parameter. Give numbers as shares.")
-        check_shares([float(share.evaluate(values)) for share in levels.shares], levels.place)
-    model.checked_values(None)
-    return model

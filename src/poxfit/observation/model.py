@@ -97,7 +97,8 @@ class ObservationModel:
         detection = self.detection(series, draws, times[:-1], times[1:])
         so_far = detection * path if detection.shape[1] == 1 else _so_far(detection * np.diff(path))
         mean = _at(times, so_far, t1) - _at(times, so_far, t0)
-        mean = mean * self.recorded.get(series.partition("_")[0], 1)  # in each stratum alike
+        part = self.model.stratification.parts.get(series)
+        mean = mean * self.recorded.get(part.series if part else series, 1)
         return np.maximum(mean, 0) * self.weekday_factors(series, t0, t1)
 
     def detection(self, series: str, draws: Draws, t0: np.ndarray, t1: np.ndarray) -> np.ndarray:

@@ -34,9 +34,7 @@ class Observations:
     table: pd.DataFrame  # every period given, with its `role`, and `t0` and `t1` on the clock
     t0: np.ndarray  # the periods as fitted: pooled ones are one
     t1: np.ndarray
-    series: dict[
-        str, np.ndarray
-    ]  # those that have counts and that the model observes; NaN if unknown
+    series: dict[str, np.ndarray]  # those with counts that the model observes; NaN if unknown
     notices: list[Notice]
     nowcasts: dict[str, Nowcast]  # by series, for each row of `table`; empty if there is none
     completeness: dict[str, Completeness]  # of each count in `series`

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from poxfit.inference.borrowed import Borrowed, Normal, SharedEstimate
+from poxfit.inference.intervals import Z95
 from poxfit.inference.methods.laplace import laplace_approximation
 from poxfit.inference.methods.levenberg_marquardt import levenberg_marquardt
 from poxfit.inference.methods.multistart import Optimum
@@ -18,7 +19,6 @@ from poxfit.inference.problem import Conditions, Problem
 MOST_SWEEPS = 12
 SETTLED = 0.05  # the largest move in a sweep, in standard deviations
 TOLD_BY_COUNTS = 0.5  # the share of the prior's variance that may be left, for `identified`
-Z = 1.96
 
 
 def own_prior(problem: Problem, names: Sequence[str]) -> Normal:
@@ -65,7 +65,7 @@ class _Place:
         self.x = x
         self.given = replace(self.given, dispersion=found.dispersion[None])
         # Laplace's approximation counts the bounds as a prior, which is no evidence of this place.
-        of_bounds = np.diag(12 / (bounds[1] - bounds[0])[at] ** 2)
+        of_bounds = np.diag(problem.unknowns.precision_of_bounds[at])
         own = np.linalg.inv(found.covariance[np.ix_(at, at)]) - others[:, :-1] - of_bounds
         sizes, directions = np.linalg.eigh(own)
         own = directions * sizes.clip(0) @ directions.T
@@ -99,7 +99,7 @@ def share(optima: Sequence[Optimum], prior: Normal) -> tuple[list[Borrowed], boo
     assert first.borrowed
     estimates = {}
     for i, name in enumerate(first.borrowed.shared):
-        ends = np.clip(mean[i] + Z * sd[i] * np.array([0, -1, 1]), low[i], high[i])
+        ends = np.clip(mean[i] + Z95 * sd[i] * np.array([0, -1, 1]), low[i], high[i])
         value, least, most = first.unknowns.scales[name].value(ends)
         variance_before = min(prior.covariance[i][i], (high[i] - low[i]) ** 2 / 12)
         status = "identified" if sd[i] ** 2 < TOLD_BY_COUNTS * variance_before else "unidentified"

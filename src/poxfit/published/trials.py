@@ -13,7 +13,8 @@ from poxfit.model.analysis.equilibria import (
     endemic_equilibria,
 )
 from poxfit.model.analysis.jacobian import System
-from poxfit.model.model import Model, Solution, Values, load_model
+from poxfit.model.loading import load_model
+from poxfit.model.model import Model, Solution, Values
 from poxfit.published.printed import Paper, Run
 
 if TYPE_CHECKING:

@@ -6,9 +6,8 @@ from functools import cached_property
 
 from poxfit.counts.counts import DEATHS
 from poxfit.interventions.allocation.result import BEST, BY_CASES, BY_POPULATION, RULES, Allocation
-from poxfit.language import say
+from poxfit.language import say, spaced
 from poxfit.report.results import Results
-from poxfit.report.text import wording
 
 STAGE = "allocate"
 # By the share of draws in which the best plan does as well as each rule of thumb.
@@ -44,7 +43,7 @@ class Split:
     @property
     def kind(self) -> str:
         stratum = self.found.stratum
-        return wording.spaced(stratum).capitalize() if stratum else say("Place")
+        return spaced(stratum).capitalize() if stratum else say("Place")
 
     @property
     def averted(self) -> str:

@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
 from functools import cached_property
 
 import pandas as pd
 
+from poxfit.fitting.recent import Recent
 from poxfit.inference.intervals import Total
 from poxfit.notices import sentence
 from poxfit.pooling.results import Part
 from poxfit.report.results import Results
-from poxfit.report.text.headline import can_forecast
-from poxfit.report.text.trend import RECENT_DAYS, Recent
+from poxfit.report.text.trust import coming
 
 PER = 100_000
 COLUMNS = [
@@ -39,16 +38,7 @@ class District:
 
     @cached_property
     def recent(self) -> Recent | None:
-        """As the fit saw them, or else as they were read."""
-        if self.fitted and (recent := Recent.of(self.results)):
-            return recent
-        counts = self.results.reading.counts
-        if not (end := counts.last_report):
-            return None
-        since = end - timedelta(days=RECENT_DAYS)
-        last = [p for p in counts.periods if p.start and p.cases is not None and p.end > since]
-        cases, days = sum(p.cases or 0 for p in last), sum(p.days for p in last)
-        return Recent(cases, days, pd.Timestamp(end), None) if last else None
+        return Recent.of(self.results.reading.counts, self.results.fit if self.fitted else None)
 
     @property
     def per_100000(self) -> float | None:
@@ -57,13 +47,7 @@ class District:
 
     @cached_property
     def coming(self) -> Total | None:
-        """The next four weeks, or the next period if that is as long."""
-        if not (self.fitted and can_forecast(self.results)):
-            return None
-        if total := self.results.fit.next_four_weeks:
-            return total
-        end, row = next(self.results.forecast.iterrows())
-        return Total(end=end, value=row[0.5], low=row[0.025], high=row[0.975])
+        return coming(self.results) if self.fitted else None
 
     @property
     def rt(self) -> float | None:

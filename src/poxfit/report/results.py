@@ -1,6 +1,6 @@
 """One analysis's results, as figures and the page see them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
@@ -9,15 +9,17 @@ import pandas as pd
 
 from poxfit.counts.counts import CASES, as_written
 from poxfit.counts.reading import Reading
+from poxfit.fitting.recent import Recent
 from poxfit.fitting.result import FitResult
 from poxfit.history.result import Alert, Changes
 from poxfit.interventions.result import ScenarioResult
 from poxfit.model.model import Model
 from poxfit.notices import Notice
+from poxfit.observation.roles import HISTORY
 from poxfit.report.figures.drawing.images import Figures, Image
 from poxfit.report.text import wording
 from poxfit.result import Result
-from poxfit.tables import typed
+from poxfit.tables import typed, with_days
 
 ResultT = TypeVar("ResultT", bound=Result)
 
@@ -114,7 +116,7 @@ class Results:
     def series(self, name: str) -> pd.DataFrame:
         """The rows of fitted.csv for one series, with each period's length in `days`."""
         rows = self.rows("fitted", series=name)
-        return rows.assign(days=(rows["end"] - rows["start"]).dt.days + 1)
+        return with_days(rows)
 
     def is_level(self, series: str) -> bool:
         return self.model.file.observe[series].is_level
@@ -130,12 +132,16 @@ class Results:
         if not self.fit.nowcast:
             return rows.iloc[:0]
         rows = rows[rows["start"] >= pd.Timestamp(self.fit.nowcast.start)]
-        return rows.assign(days=(rows["end"] - rows["start"]).dt.days + 1)
+        return with_days(rows)
+
+    @cached_property
+    def recent(self) -> Recent | None:
+        return Recent.as_fitted(self.fit)
 
     @property
     def period_days(self) -> float | None:
         """Of the periods since time 0, if they are alike. The first and last may be cut short."""
-        days = list(self.cases["days"][self.cases["role"] != "history"])
+        days = list(self.cases["days"][self.cases["role"] != HISTORY])
         return wording.common_length(days[1:-1] if len(days) > 4 else days)
 
     @property
@@ -145,7 +151,7 @@ class Results:
     @cached_property
     def common_days(self) -> int | None:
         """If periods differ, counts are drawn per this many days, or a short one looks a fall."""
-        days = self.cases["days"][self.cases["role"] != "history"]
+        days = self.cases["days"][self.cases["role"] != HISTORY]
         if wording.common_length(days) is not None:
             return None
         return next((size for size in (365, 30, 7) if size <= 1.5 * days.median()), 1)
@@ -165,3 +171,15 @@ class Results:
             index="target_end_date", columns="output_type_id", values="value"
         )
         return ahead.assign(days=pd.DatetimeIndex([self.end, *ahead.index]).diff().days[1:])
+
+
+def diseases(fits: Sequence[Results]) -> list[str]:
+    return list(dict.fromkeys(name for each in fits if (name := each.model.file.disease)))
+
+
+def by_place(every: Sequence[Results]) -> list[list[Results]]:
+    """The analyses of each place together."""
+    places: dict[str, list[Results]] = {}
+    for each in every:
+        places.setdefault(each.place_key, []).append(each)
+    return list(places.values())

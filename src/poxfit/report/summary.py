@@ -13,6 +13,7 @@ from poxfit.notices import sentence
 from poxfit.report.results import Results
 from poxfit.report.text.best_measure import leader
 from poxfit.report.text.trust import disqualified
+from poxfit.tables import interval_columns
 
 COLUMNS = [
     *("analysis", "location", "status", "disqualified"),
@@ -83,7 +84,7 @@ def _row(results: Results) -> dict[str, Any]:
         row |= results.of("backtest", Backtest).model_dump(include={"relative_wis", "coverage_90"})
     if (best := leader(results)) is not None:
         row |= {"best_scenario": best["scenario"], **best[["outlook", "chance_best"]]}
-        row |= {f"cases_averted{end}": best[f"averted{end}"] for end in ("", "_low", "_high")}
+        row |= {f"cases_{column}": best[column] for column in interval_columns("averted")}
         for deaths in results.rows(
             "scenarios", scenario=best["scenario"], outcome=DEATHS
         ).itertuples():

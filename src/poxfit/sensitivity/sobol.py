@@ -11,12 +11,9 @@ from poxfit.model.spec.ranges import Spread
 from poxfit.notices import Notice
 from poxfit.notices.sensitivity import SensitivityCode
 from poxfit.sensitivity.hypercube import Function, is_constant, shaped, unit_problem
+from poxfit.tables import interval_columns
 
-COLUMNS = [
-    "output",
-    "parameter",
-    *(f"{index}{end}" for index in ("first", "total") for end in ("", "_low", "_high")),
-]
+COLUMNS = ["output", "parameter", *interval_columns("first", "total")]
 VAGUE = 0.25  # half the width of an interval that says little about a share
 
 

@@ -10,7 +10,7 @@ from urllib.request import urlopen
 from xml.etree import ElementTree
 
 from poxfit.history.result import Alert, Changes
-from poxfit.model.model import load_model
+from poxfit.model.loading import load_model
 from poxfit.report.figures.drawing.images import Image
 from poxfit.report.html import embedding, page
 from poxfit.report.text.methods import methods

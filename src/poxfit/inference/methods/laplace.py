@@ -54,7 +54,7 @@ def likelihood_by_dispersion(problem: Problem, mean: np.ndarray) -> np.ndarray:
 
 def laplace_approximation(problem: Problem, x: np.ndarray, given: Conditions) -> Laplace:
     """The likelihood is adjusted for the parameters fitted (Cox and Reid 1987)."""
-    points, (low, high) = len(problem.counts), problem.unknowns.bounds
+    points, high = len(problem.counts), problem.unknowns.bounds[1]
 
     def mean_and_penalties(x: np.ndarray, rows: np.ndarray) -> np.ndarray:
         draws = problem.draws(x)
@@ -69,7 +69,7 @@ def laplace_approximation(problem: Problem, x: np.ndarray, given: Conditions) ->
     )
     of_mean, of_penalties = change[:, :points], change[:, points:]
     # The bounds act as a weak prior, which keeps a flat direction from counting without limit.
-    prior = of_penalties @ of_penalties.T + np.diag(12 / (high - low) ** 2)
+    prior = of_penalties @ of_penalties.T + np.diag(problem.unknowns.precision_of_bounds)
 
     def information(dispersion: np.ndarray) -> np.ndarray:
         variance = mean + mean**2 / problem.dispersion(dispersion)

@@ -10,6 +10,7 @@ from scipy.stats import qmc
 from poxfit.errors import InputError
 from poxfit.inference.methods.laplace import WALKS, Laplace, hypotheses, laplace_approximation
 from poxfit.inference.methods.levenberg_marquardt import (
+    Residuals,
     finite_differences,
     levenberg_marquardt,
     sum_of_squares,
@@ -65,8 +66,7 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     box = problem.unknowns.bounds
     given, log_prior = hypotheses(problem)
     walks = len(log_prior) // (1 + len(problem.doubted))
-    starts = [_best_start(problem, stretch, rng) for stretch in given.stretch[::walks]]
-    rows = np.repeat(starts, walks, axis=0)
+    rows = np.repeat(_best_starts(problem, given.stretch[::walks], rng), walks, axis=0)
     if problem.loss == "cumulative":
         misfit = problem.residuals(rows, given)[0, : len(problem.counts)]
         sharpness = problem.sharpness / np.sqrt(np.mean(misfit**2) + 1e-12)
@@ -103,39 +103,56 @@ def _own_values(problem: Problem) -> np.ndarray:
     return np.clip(x, low + (high - low) / 100, high - (high - low) / 100)
 
 
-def _best_start(problem: Problem, stretch: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    unknowns, own = problem.unknowns, _own_values(problem)
+def _candidates(
+    problem: Problem, own: np.ndarray, stretch: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """The model's `own` values, then a Latin hypercube over the priors, or else the bounds."""
+    unknowns, values = problem.unknowns, problem.model.values(problem.choices.fixed)
     low, high = (bound.copy() for bound in unknowns.bounds)
     for i, name in enumerate(unknowns.estimated):
         if name in problem.with_prior:
-            spread = problem.prior(name, problem.model.values(problem.choices.fixed))[1]
+            spread = problem.prior(name, values)[1]
             spread *= dict(zip(problem.doubted, stretch, strict=True)).get(name, 1)
             low[i], high[i] = np.clip(own[i] + spread * np.array([-2, 2]), low[i], high[i])
-    count = len(unknowns.estimated)
-    starts = np.tile(own, (CANDIDATES, 1))
-    if count:
+    candidates = np.tile(own, (CANDIDATES, 1))
+    if count := len(unknowns.estimated):
         cube = qmc.LatinHypercube(count, seed=rng).random(CANDIDATES - 1)
-        starts[1:, :count] = low[:count] + cube * (high - low)[:count]
-    given = problem.conditions(np.full(CANDIDATES, WALKS[1]))
-    function = problem.under(replace(given, stretch=given.stretch * stretch))
-    cost = sum_of_squares(function(starts, np.arange(CANDIDATES)))
-    if not np.isfinite(cost).any():
+        candidates[1:, :count] = low[:count] + cube * (high - low)[:count]
+    return candidates
+
+
+def _best_starts(problem: Problem, stretches: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A row for each set of widths of the priors. The searches go downhill together."""
+    box, own, sets = problem.unknowns.bounds, _own_values(problem), np.arange(len(stretches))
+
+    def residuals(each: int) -> Residuals:
+        """For so many rows in a row of each set."""
+        given = problem.conditions(np.full(len(sets) * each, WALKS[1]))
+        return problem.under(replace(given, stretch=stretches.repeat(each, axis=0)))
+
+    candidates = np.vstack([_candidates(problem, own, stretch, rng) for stretch in stretches])
+    function = residuals(CANDIDATES)
+    costs = sum_of_squares(function(candidates, np.arange(len(candidates)))).reshape(len(sets), -1)
+    if not np.isfinite(costs).any(axis=1).all():
         raise InputError(
             f"{problem.model.source}: the model has no solution for any values tried within the "
             "bounds. Check `set`, `estimate` and `population`, and try `poxfit simulate`."
         )
     # The nearest candidates often share a valley, so the others are taken as they come.
-    wanted = STARTS // 4 if problem.with_prior or problem.rough else STARTS
-    chosen = np.union1d(np.argsort(cost)[: wanted // 2], np.arange(wanted // 2))
+    half = (STARTS // 4 if problem.with_prior or problem.rough else STARTS) // 2
+    chosen = np.concatenate(
+        [CANDIDATES * i + np.union1d(np.argsort(costs[i])[:half], np.arange(half)) for i in sets]
+    )
     enough = ROUGH_GAIN if problem.rough else 1e-2
-    minimum = levenberg_marquardt(function, starts[chosen], unknowns.bounds, enough, rounds=60)
-    x = minimum.x[minimum.cost.argmin()]
-    if count:  # a parameter that the counts do not feel keeps the model's value
-        row = np.zeros(1, dtype=int)
-        change = finite_differences(
-            function, x[None], row, function(x[None], row), unknowns.bounds[1]
-        )[0]
-        reset = np.where(np.abs(change).max(axis=1) < 1e-5, own, x)
-        if sum_of_squares(function(reset[None], row))[0] < minimum.cost.min() + 1e-4:
-            return reset
-    return x
+    minimum = levenberg_marquardt(
+        lambda x, rows: function(x, chosen[rows]), candidates[chosen], box, enough, rounds=60
+    )
+    best = np.where(chosen // CANDIDATES == sets[:, None], minimum.cost, np.inf).argmin(axis=1)
+    x, function = minimum.x[best], residuals(1)
+    if not problem.unknowns.estimated:
+        return x
+    # A parameter that the counts do not feel keeps the model's value.
+    change = finite_differences(function, x, sets, function(x, sets), box[1])
+    reset = np.where(np.abs(change).max(axis=2) < 1e-5, own, x)
+    no_worse = sum_of_squares(function(reset, sets)) < minimum.cost[best] + 1e-4
+    return np.where(no_worse[:, None], reset, x)

@@ -8,14 +8,15 @@ import numpy as np
 
 from poxfit.counts.counts import CASES, DEATHS
 from poxfit.interventions.impact.effects import Effects
-from poxfit.interventions.intervals import interval, median, with_ends
+from poxfit.interventions.intervals import interval, median
 from poxfit.interventions.plans import Plan
 from poxfit.interventions.settings import BASELINE, LITTLE, Cost
 from poxfit.notices import Notice
 from poxfit.notices.scenarios import ScenarioCode
+from poxfit.tables import interval_columns
 
 RATIOS = {CASES: "cost_per_case_averted", DEATHS: "cost_per_death_averted"}
-COLUMNS = [*with_ends("cost", *RATIOS.values()), "dominated_by", "chance_dominated"]
+COLUMNS = [*interval_columns("cost", *RATIOS.values()), "dominated_by", "chance_dominated"]
 ALIKE = 1e-3  # costs or effects that differ by a smaller share are the same
 # An upper end is given while this share of a person is averted; beyond it the ratio is unbounded.
 NEXT_TO_NOTHING = 0.1

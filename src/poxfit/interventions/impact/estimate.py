@@ -16,7 +16,7 @@ from poxfit.interventions.impact.critical_effort import effort_by_start, least_e
 from poxfit.interventions.impact.effects import Effects, Outcomes, can_slow, effects
 from poxfit.interventions.impact.notices import assumptions, measures_of, on_scenario
 from poxfit.interventions.impact.trajectories import CURVES, Trajectories
-from poxfit.interventions.intervals import interval, median, with_ends
+from poxfit.interventions.intervals import interval, median
 from poxfit.interventions.plans import Plan, horizon_time, make_plans, weekly_days
 from poxfit.interventions.projection import Simulation, with_outlook
 from poxfit.interventions.result import ScenarioResult
@@ -25,17 +25,25 @@ from poxfit.interventions.stochastic.end_of_outbreak import case_free_time, chan
 from poxfit.interventions.stochastic.extinction import chance_ended
 from poxfit.notices import Notice, sentence, sentences
 from poxfit.notices.scenarios import ScenarioCode
+from poxfit.tables import interval_columns
 
 FAR = 10  # a baseline that grows this many times over after the data draws a warning
 MOST_PERIODS = 160  # points on a curve; a longer span takes several weeks to a point
 PURE_OUTLOOKS: tuple[Outlook, ...] = ("continues", "slows")
 AVERTED = [
-    *("scenario", "outcome", "baseline", "value", *with_ends("averted", "averted_percent"), "note"),
+    *(
+        "scenario",
+        "outcome",
+        "baseline",
+        "value",
+        *interval_columns("averted", "averted_percent"),
+        "note",
+    ),
     *("baseline_low", "baseline_high", "baseline_at_best_fit", "averted_at_best_fit", "outlook"),
 ]
 SUMMARY = [
     *("scenario", "measures", "from", "to", "rt_below_one_chance"),
-    *with_ends("rt_below_one", "peak", "peak_date", "doses", "doses_per_case_averted"),
+    *interval_columns("rt_below_one", "peak", "peak_date", "doses", "doses_per_case_averted"),
     *("chance_best", "chance_ended", *costs.COLUMNS),
 ]
 

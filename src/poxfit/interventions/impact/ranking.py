@@ -8,13 +8,20 @@ import numpy as np
 import pandas as pd
 
 from poxfit.interventions.impact.effects import Effects
-from poxfit.interventions.intervals import interval, median, with_ends
+from poxfit.interventions.intervals import interval, median
 from poxfit.interventions.plans import Plan
 from poxfit.interventions.settings import BASELINE, LITTLE
 from poxfit.notices import Notice
 from poxfit.notices.scenarios import ScenarioCode
+from poxfit.tables import interval_columns
 
-BY_OUTLOOK = ["outlook", "scenario", "outcome", *with_ends("to_come", "averted"), "chance_best"]
+BY_OUTLOOK = [
+    "outlook",
+    "scenario",
+    "outcome",
+    *interval_columns("to_come", "averted"),
+    "chance_best",
+]
 TIE = 1e-6  # of the baseline: a smaller difference is the solver's error
 
 

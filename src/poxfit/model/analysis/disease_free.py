@@ -33,7 +33,7 @@ def _at_risk(model: Model) -> dict[str, set[str | None]]:
 def _hazards(model: Model, values: Values) -> dict[str, float]:
     """How readily each compartment is infected, with one person in every compartment."""
     point = {name: np.ravel(value)[0] for name, value in values.items()}
-    point |= dict.fromkeys(["t", *model.file.totals], np.float64(0))
+    point |= model.equations.at_time_0
     with np.errstate(all="ignore"):
         rates = model.equations.rates(point | dict.fromkeys(model.compartments, np.float64(1)))
     hazards = dict.fromkeys(model.compartments, 0.0)
@@ -118,8 +118,7 @@ def disease_free_state(model: Model, values: Values) -> dict[str, np.ndarray]:
 
 def disease_free_point(model: Model, values: Values) -> dict[str, Any]:
     """All that a rate can name, at time 0 and without infection."""
-    zeros = dict.fromkeys(["t", *model.file.totals], np.float64(0))
-    return {**values, **disease_free_state(model, values), **zeros}
+    return {**values, **disease_free_state(model, values), **model.equations.at_time_0}
 
 
 def _settle(
@@ -131,7 +130,7 @@ def _settle(
         n for n in infection_free_flows(model) if {flows[n].source, flows[n].target} & own
     )
     terms = dict(zip(model.compartments, free.terms(), strict=False))
-    known = {**values, **dict.fromkeys(["t", *model.file.totals], np.float64(0))}
+    known = {**values, **model.equations.at_time_0}
     identity = np.eye(len(names))
     state, step, traffic = start.copy(), np.full(len(start), 0.01), np.zeros(len(start))
     for _ in range(100):

@@ -50,7 +50,7 @@ def solve(rhs: Callable[..., None], batch: Batch, times: np.ndarray, width: int)
 
 def overdrawn(equations: Equations, values: Mapping[str, Any]) -> dict[str, float]:
     """The share that the first step takes from each compartment, where that is more than all."""
-    start = {**values, **dict.fromkeys(["t", *equations.totals], np.float64(0))}
+    start = {**values, **equations.at_time_0}
     shares = {}
     with np.errstate(all="ignore"):
         for name in equations.compartments:

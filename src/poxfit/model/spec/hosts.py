@@ -62,24 +62,32 @@ def _passes_infection(file: ModelFile) -> list[tuple[str | None, str | None]]:
     ]
 
 
+def _host_groups(file: ModelFile) -> list[set[str]]:
+    return [set(names) for names in file.hosts.values()] or linked_groups(file)
+
+
+def observed_host(file: ModelFile) -> set[str]:
+    """The compartments of the host that the reports count, or else of the first one infected."""
+    watched = next((series.flow for series in file.observe.values() if series.flow), ())
+    ends = {end for name in watched for end in (file.flows[name].source, file.flows[name].target)}
+    for wanted in (ends, set(file.infected[:1])):
+        host = set().union(*(group for group in _host_groups(file) if group & wanted))
+        if host & set(file.infected):
+            return host
+    return set()
+
+
 def find_hosts(file: ModelFile) -> Hosts:
     def infected(group: Iterable[str]) -> tuple[str, ...]:
         return tuple(name for name in file.infected if name in set(group))
 
-    groups = [set(names) for names in file.hosts.values()] or linked_groups(file)
-    passes = _passes_infection(file)
-    first_series = next((series.flow for series in file.observe.values() if series.flow), ())
-    watched = [file.flows[name] for name in first_series]
-    ends = {end for flow in watched for end in (flow.source, flow.target)}
-    observed = set().union(*(group for group in groups if group & ends))
-    if not infected(observed):  # nothing tells, so the first that is listed
-        observed = next((group for group in groups if group & set(file.infected[:1])), set())
+    observed, passes = observed_host(file), _passes_infection(file)
     core = infected(observed)
     cycle = reachable(core, passes) & reachable(core, [(b, a) for a, b in passes])
     if file.hosts:
         by_host = {host: infected(names) for host, names in file.hosts.items()}
     else:
-        others = [infected(group - cycle) for group in groups]
+        others = [infected(group - cycle) for group in _host_groups(file)]
         by_host = {"human": infected(cycle)} | {"+".join(names): names for names in others}
     return Hosts(
         infected={host: names for host, names in by_host.items() if names},

@@ -9,7 +9,8 @@ from typing import Any
 
 from poxfit.documents import read_yaml, validate
 from poxfit.errors import InputError, suggest
-from poxfit.model.spec.equations import check_names, check_size, has_order, in_order
+from poxfit.model.spec.checks import check_names, check_size
+from poxfit.model.spec.equations import has_order, in_order
 from poxfit.model.spec.formulas.expressions import Expression, number
 from poxfit.model.spec.formulas.rewriting import rewritten
 from poxfit.model.spec.schema import ModelFile, Strata

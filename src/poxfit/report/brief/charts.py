@@ -13,9 +13,9 @@ from poxfit.observation.roles import FITTED_ROLES
 from poxfit.report.brief.layout import BLUE, FONT, GREY, INK, LIGHT, WIDTH
 from poxfit.report.results import Results
 from poxfit.report.text import wording
-from poxfit.report.text.headline import can_forecast
+from poxfit.report.text.trust import can_forecast
 
-RECENT_DAYS, FEWEST_PERIODS = 182, 8
+DRAWN_DAYS, FEWEST_PERIODS = 182, 8
 MOST_BARS, LONGEST_LABEL = 10, 34
 BAND = Color(BLUE.red, BLUE.green, BLUE.blue, 0.2)
 
@@ -33,7 +33,7 @@ def _round_ticks(top: float) -> list[float]:
 def counts_and_forecast(results: Results) -> Drawing:
     """Bars whose area is the count, so that a short period does not look like a fall."""
     rows = results.cases.dropna(subset=["start", "observed"])
-    recent = int((rows["end"] > results.end - pd.Timedelta(days=RECENT_DAYS)).sum())
+    recent = int((rows["end"] > results.end - pd.Timedelta(days=DRAWN_DAYS)).sum())
     rows = rows.tail(max(recent, FEWEST_PERIODS))
     ahead = results.forecast if can_forecast(results) else results.forecast.iloc[:0]
     heights = rows["observed"] * _scale(results, rows["days"])

@@ -1,23 +1,25 @@
 """What the brief says, in a decision maker's words: no term of art, and two digits at most."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import floor, log, log10
 
 import pandas as pd
 
 from poxfit.counts.counts import CASES, DEATHS
+from poxfit.inference.intervals import Total
 from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, LITTLE
-from poxfit.language import local_number, say
+from poxfit.language import local_number, say, spaced
 from poxfit.notices import Code
 from poxfit.notices import sentences as worded
 from poxfit.notices.history import HistoryCode
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.report.results import Results
 from poxfit.report.text import wording
-from poxfit.report.text.headline import can_forecast
-from poxfit.report.text.trend import LIKELY, Recent, trend
+from poxfit.report.text.trend import LIKELY, trend
+from poxfit.report.text.trust import can_forecast, coming
+from poxfit.tables import interval_columns
 
 SIZES = (ScenarioCode.LEVER_AT_SHARE, ScenarioCode.LEVER_AT)
 
@@ -53,7 +55,7 @@ def growth(results: Results) -> list[str]:
             sentences.append(say("Cases have been doubling about every {days} days.", days=days))
         elif sure and found.value < 0 > course.direction:
             sentences.append(say("Cases have been halving about every {days} days.", days=days))
-    if recent := Recent.of(results):
+    if recent := results.recent:
         figures = {"days": recent.days, "cases": recent.cases, "before": recent.before}
         if recent.nowcast:
             sentences.append(
@@ -76,20 +78,14 @@ def growth(results: Results) -> list[str]:
     return sentences
 
 
-def coming(results: Results) -> tuple[float, float, float, pd.Timestamp] | None:
-    """Reported cases in four weeks, or in the next period if that is longer; and its last day."""
-    if not can_forecast(results):
-        return None
-    if total := results.fit.next_four_weeks:
-        return total.value or 0, total.low or 0, total.high or 0, pd.Timestamp(total.end)
-    first = results.forecast.iloc[0]
-    return first[0.5], first[0.025], first[0.975], results.forecast.index[0]
+def numbers(total: Total) -> tuple[float, float, float]:
+    return total.value or 0, total.low or 0, total.high or 0
 
 
 def forecast(results: Results) -> list[str]:
     if not (found := coming(results)):
         return [say("No forecast can be given.")]
-    value, low, high = map(about, found[:3])
+    value, low, high = map(about, numbers(found))
     return [
         say(
             "Expect about {value} more reported cases by {day}. It could well be as few as {low}, "
@@ -97,7 +93,7 @@ def forecast(results: Results) -> list[str]:
             value=value,
             low=low,
             high=high,
-            day=wording.day(found[3]),
+            day=wording.day(found.end),
         )
     ]
 
@@ -130,10 +126,9 @@ def measures(results: Results) -> list[Measure]:
         cost = per_case = say("not given")
         if wording.known(row["cost"]):
             cost = with_range(*row[["cost", "cost_low", "cost_high"]])
-            each = row[[f"cost_per_case_averted{end}" for end in ("", "_low", "_high")]]
+            each = row[interval_columns("cost_per_case_averted")]
             per_case = with_range(*each) if wording.known(each.iloc[0]) else say("averts too few")
-        words = wording.spaced(str(name))
-        words = words[:1].upper() + words[1:]
+        words = wording.capital(spaced(str(name)))
         parts = results.of("scenarios", ScenarioResult).measures[str(name)]
         sizes = worded(part for part in parts if part.code in SIZES)
         in_full = say("{name} ({sizes:;})", name=words, sizes=sizes) if sizes else words
@@ -158,7 +153,8 @@ def measures_assume(results: Results) -> Iterator[str]:
             **figures,
             slows=about(slows),
         )
-    if (soon := coming(results)) and soon[3] <= results.horizon and soon[0] > continues + LITTLE:
+    soon = coming(results)
+    if soon and soon.end <= results.horizon.date() and (soon.value or 0) > continues + LITTLE:
         yield say("That is below the forecast, so the measures may avert more than is shown.")
     codes = {notice.code for notice in results.notices("scenarios")}
     if ScenarioCode.LEADER_DEPENDS_ON_OUTLOOK in codes:
@@ -206,7 +202,3 @@ def news(results: Results) -> list[str]:
     }
     stale = say("No new counts have come for some time.")
     return [plain.get(alert.notice.code, stale) for alert in results.alerts]
-
-
-def diseases(fits: Sequence[Results]) -> list[str]:
-    return list(dict.fromkeys(name for each in fits if (name := each.model.file.disease)))

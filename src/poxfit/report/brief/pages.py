@@ -5,6 +5,7 @@ from datetime import date
 
 from reportlab.platypus import Flowable
 
+from poxfit.inference.intervals import RECENT_DAYS
 from poxfit.language import ENGLISH, language, say
 from poxfit.report.brief import charts, content
 from poxfit.report.brief.caveats import caveats
@@ -20,10 +21,10 @@ from poxfit.report.brief.layout import (
     table,
     text,
 )
-from poxfit.report.results import Results
+from poxfit.report.results import Results, by_place, diseases
 from poxfit.report.text import trust, wording
 from poxfit.report.text.headline import opposite_trends
-from poxfit.report.text.trend import RECENT_DAYS, Recent, trend
+from poxfit.report.text.trend import trend
 
 LINES_WITH_CHART, LINES_ON_PAGE_1, MOST_LINES = 24, 44, 72
 FEW_PLACES = 4  # up to this many, every measure is listed
@@ -31,15 +32,13 @@ MOST_MEASURES, MOST_NEWS, MOST_NAMED = 12, 4, 80
 
 
 def brief(every: Sequence[Results], today: date) -> bytes:
-    places: dict[str, list[Results]] = {}
-    for each in every:
-        places.setdefault(each.place_key, []).append(each)
-    fitted = ([each for each in group if each.done("fit")] for group in places.values())
+    places = by_place(every)
+    fitted = ([each for each in group if each.done("fit")] for group in places)
     ranked = [trust.ranked(fits) for fits in fitted if fits]
     leads = [fits[0] for fits in ranked]
-    unfitted = [g[0].place for g in places.values() if not any(each.done("fit") for each in g)]
-    names = [group[0].place for group in places.values()]
-    title = _title(content.diseases(leads), names)
+    unfitted = [g[0].place for g in places if not any(each.done("fit") for each in g)]
+    names = [group[0].place for group in places]
+    title = _title(diseases(leads), names)
     first, second = _one_place(leads[0]) if len(leads) == 1 else _many_places(leads)
     if unfitted:
         first.append(_not_estimated(unfitted))
@@ -48,11 +47,10 @@ def brief(every: Sequence[Results], today: date) -> bytes:
     return pdf(title, [first, second])
 
 
-def _title(diseases: list[str], places: list[str]) -> str:
+def _title(names: list[str], places: list[str]) -> str:
     where = places if len(places) <= 3 else [say("{n:place|places}", n=len(places))]
-    what = diseases or [say("Outbreak")]
-    title = say("{diseases:and}: {places:and}", diseases=what, places=where)
-    return title[:1].upper() + title[1:]
+    what = names or [say("Outbreak")]
+    return wording.capital(say("{diseases:and}: {places:and}", diseases=what, places=where))
 
 
 def _dates(leads: Sequence[Results], today: date) -> list[Flowable]:
@@ -96,8 +94,8 @@ def _one_place(lead: Results) -> tuple[list[Flowable], list[Flowable]]:
 def _many_places(leads: list[Results]) -> tuple[list[Flowable], list[Flowable]]:
     if not leads:
         return [], []
-    coming = {each.name: content.coming(each) for each in leads}
-    leads = sorted(leads, key=lambda each: -(coming[each.name] or (-1,))[0])
+    coming = {each.name: content.numbers(it) for each in leads if (it := trust.coming(each))}
+    leads = sorted(leads, key=lambda each: -coming.get(each.name, (-1,))[0])
     head = [say("Place"), say("Counts up to"), say("Is it growing?"), say("Recent cases")]
     head += [say("The next four weeks"), say("Best measure, and cases averted")]
     lines, shares = [_line(each) for each in leads], [3.0, 2.3, 3.2, 2.4, 3.4, 3.7]
@@ -108,7 +106,7 @@ def _many_places(leads: list[Results]) -> tuple[list[Flowable], list[Flowable]]:
     if (more := len(lines) - MOST_LINES) > 0:
         fewer = say("The full report has {n:more place|more places}, with fewer cases.", n=more)
         second.append(text(fewer, SMALL))
-    bars = [(each.place, found[:3]) for each in leads if (found := coming[each.name])]
+    bars = [(each.place, coming[each.name]) for each in leads if each.name in coming]
     if bars:
         chart = charts.bars(say("Reported cases expected in the next four weeks"), bars)
         (first if len(lines) <= LINES_WITH_CHART else second).append(chart)
@@ -118,15 +116,15 @@ def _many_places(leads: list[Results]) -> tuple[list[Flowable], list[Flowable]]:
 
 
 def _line(lead: Results) -> list[str]:
-    recent, coming = Recent.of(lead), content.coming(lead)
+    recent, coming = lead.recent, trust.coming(lead)
     cases = ahead = wording.MISSING
     if recent:
         count = content.about(recent.cases) if recent.nowcast else wording.number(recent.cases)
         cases = say("{cases} in {days:day|days}", cases=count, days=recent.days)
     if coming:
-        ahead = content.with_range(*coming[:3])
-        if (coming[3] - lead.end).days != RECENT_DAYS:
-            ahead = say("{cases} by {day}", cases=ahead, day=wording.day(coming[3], short=True))
+        ahead = content.with_range(*content.numbers(coming))
+        if (coming.end - lead.end.date()).days != RECENT_DAYS:
+            ahead = say("{cases} by {day}", cases=ahead, day=wording.day(coming.end, short=True))
     day = wording.day(lead.end, short=True)
     return [lead.place, day, trend(lead).label, cases, ahead, content.best_measure(lead)]
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from poxfit.interventions.settings import BASELINE
-from poxfit.language import say
+from poxfit.language import say, spaced
 from poxfit.report.figures.drawing import panels
 from poxfit.report.figures.drawing.panels import (
     Drawing,
@@ -32,7 +32,7 @@ def capacity(results: Results) -> Drawing:
     ranked = table.sort_values("peak", kind="stable")["scenario"].unique()
     names = [name for name in ranked if name != BASELINE][:MOST_CURVES]
     styles = panels.scenario_styles(names)
-    keys = {wording.spaced(name): line_key(**style) for name, style in styles.items()}
+    keys = {spaced(name): line_key(**style) for name, style in styles.items()}
     keys |= {say("95% for the baseline"): band_key(GREY), say("capacity"): line_key(**_LIMIT)}
     note = say(
         "Lines are each day's median, and dots are reports. Runs peak on different days, so the "

@@ -3,7 +3,16 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from poxfit.report.figures import allocation, capacity, draws, fit, model, scenarios, sensitivity
+from poxfit.report.figures import (
+    allocation,
+    capacity,
+    fit,
+    forecasts,
+    model,
+    parameters,
+    scenarios,
+    sensitivity,
+)
 from poxfit.report.figures.drawing.images import Figures
 from poxfit.report.figures.drawing.panels import Drawing
 from poxfit.report.figures.drawing.style import finish, house_style, render
@@ -20,12 +29,12 @@ FIGURES = {
     "fit": Entry("fit", fit.fit),
     "nowcast": Entry("fit", fit.nowcast),
     "rt": Entry("fit", fit.rt),
-    "forecast": Entry("fit", fit.forecast),
-    "forecast_series": Entry("fit", fit.forecast_series),
-    "backtest": Entry("backtest", fit.backtest),
-    "profiles": Entry("fit", fit.profiles),
-    "priors": Entry("fit", draws.priors),
-    "pairs": Entry("fit", draws.pairs),
+    "forecast": Entry("fit", forecasts.forecast),
+    "forecast_series": Entry("fit", forecasts.forecast_series),
+    "backtest": Entry("backtest", forecasts.backtest),
+    "profiles": Entry("fit", parameters.profiles),
+    "priors": Entry("fit", parameters.priors),
+    "pairs": Entry("fit", parameters.pairs),
     "scenarios": Entry("scenarios", scenarios.curves),
     "averted": Entry("scenarios", scenarios.averted),
     "cost_effect": Entry("scenarios", scenarios.cost_effect),

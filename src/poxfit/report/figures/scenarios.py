@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.interventions.settings import BASELINE, IF_CONTINUES
-from poxfit.language import local_number, say, term, translated
+from poxfit.language import local_number, say, spaced, term, translated
 from poxfit.report.figures.drawing import panels
 from poxfit.report.figures.drawing.panels import (
     Drawing,
@@ -60,7 +60,7 @@ def curves(results: Results) -> Drawing | None:
         key: (term(key[0]), say("number")) for key in series if key[1] == "level" and key[0] != "rt"
     }
     wanted = {key: words for key, words in wanted.items() if key in series}
-    keys = {wording.spaced(name): line_key(**style) for name, style in styles.items()}
+    keys = {spaced(name): line_key(**style) for name, style in styles.items()}
     if (growing := series.get(("cases", IF_CONTINUES))) is not None:
         keys |= {say("baseline if spread continues"): line_key(**_CONTINUING)}
     keys |= {say("end of the data"): line_key(**_DATA_END)}
@@ -132,7 +132,7 @@ def averted(results: Results) -> Drawing | None:
         note += " " + say(
             "On {series}: {remark}", series=term(row.outcome), remark=translated(row.note)
         )
-    labels = [wording.spaced(name) for name in names]
+    labels = [spaced(name) for name in names]
     grid = Grid(len(outcomes), 3, 0.24 * len(names) + 0.2, panels.margin_for(labels), 0.4, 0.45)
     figure, axes = sheet(results, say("what is averted by {end}", end=horizon), grid, keys, note)
     y = np.arange(len(names))
@@ -177,7 +177,7 @@ def cost_effect(results: Results) -> Drawing | None:
         colour = panels.series_style(index)["color"]
         styles[name] = {"color": colour, "marker": MARKERS[index % len(MARKERS)], "markersize": 6}
         styles[name] |= {"linestyle": "", "markerfacecolor": "white" if beaten_by else colour}
-    keys = {wording.spaced(name): line_key(**style) for name, style in styles.items()}
+    keys = {spaced(name): line_key(**style) for name, style in styles.items()}
     note = say(
         "Medians and 95% intervals; lower and further right is better. A hollow mark is beaten "
         "on cost, cases and deaths together."
@@ -291,15 +291,13 @@ def effort_by_start(results: Results) -> Drawing | None:
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]))
         panel.yaxis.set_major_formatter(lambda value, _position: _short(value))
         panel.set_ylabel(say("effort, %") if unit == "share" else panels.shorten(term(unit), 20))
-        panels.name_panel(
-            panel, wording.spaced(lever) + f" ({term(outcome)})" * (outcome == "deaths")
-        )
+        panels.name_panel(panel, spaced(lever) + f" ({term(outcome)})" * (outcome == "deaths"))
         calendar(panel, x[0], x[-1])
         most = wording.percent(shares.max(axis=None) / 100)
         best.append(
             say(
                 "{lever} {share} of {series}",
-                lever=wording.spaced(lever),
+                lever=spaced(lever),
                 share=most,
                 series=term(outcome),
             )

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from poxfit import __version__
 from poxfit.counts.parsing.places import other_names
 from poxfit.files import csv_text
-from poxfit.language import ENGLISH, language, term
+from poxfit.language import ENGLISH, language, spaced, term
 from poxfit.model.export.typeset import derived_mathml, equations_mathml, reports_mathml
 from poxfit.model.model import Model
 from poxfit.report.allocations import splits
@@ -26,7 +26,7 @@ from poxfit.report.html.markup import prose, say_in_html
 from poxfit.report.html.places import place_tables
 from poxfit.report.html.rt_chart import rt_chart
 from poxfit.report.html.sketch import sketch
-from poxfit.report.results import Results
+from poxfit.report.results import Results, by_place, diseases
 from poxfit.report.text import headline, trend, trust, wording
 from poxfit.report.text.methods import methods
 from poxfit.tables import typed
@@ -70,12 +70,9 @@ def page(
     summary = typed(summary).set_index("analysis")
     skipped = [each for each in every if each.reading.skipped]
     fits = [each for each in every if each.done("fit")]
-    places: dict[str, list[Results]] = {}
-    for each in fits:
-        places.setdefault(each.place_key, []).append(each)
     today = date.today()
     models = _models(fits)
-    headlines = [headline.headline(group, today) for group in places.values()]
+    headlines = [headline.headline(group, today) for group in by_place(fits)]
     ranks = summary["rank"].dropna().to_dict()
     if many := len(headlines) > MOST_CARDS:
         headlines.sort(key=lambda each: ranks.get(each.lead.name, len(summary) + 1))
@@ -84,9 +81,7 @@ def page(
         "today": today,
         "language": language().replace("_", "-"),
         "is_translated": language() != ENGLISH,
-        "diseases": list(
-            dict.fromkeys(term(it.model.file.disease) for it in fits if it.model.file.disease)
-        ),
+        "diseases": list(map(term, diseases(fits))),
         "seed": seed,
         "headlines": headlines,
         "many": many,
@@ -126,12 +121,9 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(
-        wording=wording, trust=trust, trend=trend, headline=headline, tables=tables
-    )
-    environment.globals.update(
-        say=say_in_html, term=term, rt_chart=rt_chart, other_names=other_names
-    )
+    environment.globals.update(wording=wording, trust=trust, trend=trend, tables=tables)
+    environment.globals.update(say=say_in_html, term=term, spaced=spaced)
+    environment.globals.update(rt_chart=rt_chart, other_names=other_names)
     environment.tests["doubtful"] = lambda cell: isinstance(cell, tables.Doubtful)
     environment.filters["prose"] = prose
     return environment

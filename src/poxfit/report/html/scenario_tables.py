@@ -5,20 +5,21 @@ import pandas as pd
 from poxfit.counts.counts import CASES, STANDARD_SERIES
 from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, LITTLE
-from poxfit.language import say
+from poxfit.language import say, spaced
 from poxfit.notices import sentences
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.report.html.tables import Table
 from poxfit.report.results import Results
 from poxfit.report.text.best_measure import cost_per, people, with_interval
-from poxfit.report.text.wording import MISSING, day, known, percent, spaced
+from poxfit.report.text.wording import MISSING, chance, day, known, percent
+from poxfit.tables import interval_columns
 
 
 def _day_below_one(row: pd.Series, end: pd.Timestamp) -> str:
     """A day is named if it has passed, or if a measure brings it about in every draw."""
-    if not known(chance := row["rt_below_one_chance"]):
+    if not known(share := row["rt_below_one_chance"]):
         return MISSING
-    middle, first, last = (pd.Timestamp(row[f"rt_below_one{e}"]) for e in ("", "_low", "_high"))
+    middle, first, last = map(pd.Timestamp, row[interval_columns("rt_below_one")])
     if pd.isna(first):
         return say("not by the horizon")
     if middle <= end or (first == middle == last and row["scenario"] != BASELINE):
@@ -29,8 +30,8 @@ def _day_below_one(row: pd.Series, end: pd.Timestamp) -> str:
         when = say(
             "between {first} and {last}", first=day(first, short=True), last=day(last, short=True)
         )
-    if chance < 0.975:
-        return say("{when}; {share} of draws get there", when=when, share=percent(chance))
+    if share < 0.975:
+        return say("{when}; {share} of draws get there", when=when, share=percent(share))
     return when
 
 
@@ -87,14 +88,9 @@ def scenarios(results: Results) -> Table:
         rivals = summary["chance_best"].count() > 1 and known(row["chance_best"])
         cells += [say("{share} of draws", share=percent(row["chance_best"])) if rivals else ""]
         cells += [people(row, "peak"), _day_below_one(row, results.end)]
-        cells += [_chance(row["chance_ended"]) if summary["chance_ended"].max() > 0 else ""]
+        cells += [chance(row["chance_ended"]) if summary["chance_ended"].max() > 0 else ""]
         rows.append([spaced(name), what, *cells, doses])
     return Table(head, rows).without_blank_columns()
-
-
-def _chance(share: float) -> str:
-    """A few hundred runs cannot show that anything is certain."""
-    return percent(min(max(share, 0.001), 0.999)) if known(share) else MISSING
 
 
 def outlooks(results: Results) -> Table:

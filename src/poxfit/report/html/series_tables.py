@@ -1,11 +1,12 @@
 """The page's tables of further series: their forecast, and the need against capacity."""
 
 from poxfit.counts.counts import CASES, STANDARD_SERIES
-from poxfit.language import say
+from poxfit.language import say, spaced
 from poxfit.report.html.tables import Table
 from poxfit.report.results import Results
 from poxfit.report.text import capacity as words
-from poxfit.report.text.wording import MISSING, capital, day, estimate, number, spaced
+from poxfit.report.text.wording import MISSING, capital, chance, day, estimate, number
+from poxfit.tables import interval_columns
 
 
 def meanings(results: Results) -> Table:
@@ -56,12 +57,12 @@ def capacity(results: Results) -> Table:
     head += [say("If so, first on"), say("For days")]
     rows = []
     for _, row in results.table("capacity").iterrows():
-        over = (row[f"days_over{end}"] for end in ("", "_low", "_high"))
+        over = row[interval_columns("days_over")]
         passes = [words.days(row, "first_over"), estimate(*over, people=True)]
         rows.append(
             [
                 *(spaced(row["series"]), spaced(row["scenario"]), number(row["capacity"])),
-                *(words.peak(row), words.days(row, "peak_date"), words.chance(row["chance_over"])),
+                *(words.peak(row), words.days(row, "peak_date"), chance(row["chance_over"])),
                 *(passes if row["chance_over"] else [MISSING] * 2),
             ]
         )

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from poxfit.language import say
 from poxfit.report.results import Results
 from poxfit.report.text import wording
-from poxfit.report.text.headline import can_forecast
+from poxfit.report.text.trust import can_forecast
 
 PERIODS = 26
 WIDTH, HEIGHT = 300, 80

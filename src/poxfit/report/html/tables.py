@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from poxfit.language import local_number, say, term, translated
+from poxfit.language import local_number, say, spaced, term, translated
 from poxfit.report.results import Results
 from poxfit.report.text import wording
-from poxfit.report.text.wording import MISSING, day, estimate, number, spaced
+from poxfit.report.text.wording import MISSING, day, estimate, number
+from poxfit.tables import interval_columns
 
 MOST_PAST = 8  # rows; the downloads hold the rest
 
@@ -72,7 +73,7 @@ def rivals(summary: pd.DataFrame) -> list[Table]:
 
 def levels(results: Results) -> Table:
     def share(row: pd.Series) -> str:
-        value, low, high = (wording.percent(row[f"share{end}"]) for end in ("", "_low", "_high"))
+        value, low, high = map(wording.percent, row[interval_columns("share")])
         return (
             value
             if low == high or pd.isna(row["share_low"])
@@ -119,7 +120,7 @@ def _effort(row: pd.Series) -> str:
         return say("not enough, even at {effort}", effort=number(scale * row["most"]) + unit)
     if row["verdict"] != "enough":
         return say("already below 1")
-    value, low, high = wording.rounded(*(scale * row[f"effort{e}"] for e in ("", "_low", "_high")))
+    value, low, high = wording.rounded(*(scale * row[interval_columns("effort")]))
     if high == MISSING:
         share = wording.percent(1 - row["chance"])
         return say(

@@ -6,7 +6,7 @@ from poxfit import notices
 from poxfit.counts.counts import CASES, DEATHS
 from poxfit.interventions.result import ScenarioResult
 from poxfit.interventions.settings import BASELINE, LITTLE
-from poxfit.language import later, local_number, say, term, translated
+from poxfit.language import later, local_number, say, spaced, term, translated
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.report.results import Results
 from poxfit.report.text import wording
@@ -127,7 +127,7 @@ def _having(results: Results, *codes: ScenarioCode) -> list[notices.Notice]:
 
 
 def _name(row: pd.Series) -> str:
-    return wording.spaced(row["scenario"])
+    return spaced(row["scenario"])
 
 
 def _assumed(results: Results, row: pd.Series) -> str:

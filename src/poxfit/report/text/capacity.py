@@ -3,11 +3,12 @@
 import pandas as pd
 
 from poxfit.interventions.settings import BASELINE
-from poxfit.language import later, say, term
+from poxfit.language import later, say, spaced, term
 from poxfit.notices import sentences as worded
 from poxfit.report.results import Results
 from poxfit.report.text import wording
-from poxfit.report.text.wording import Answer
+from poxfit.report.text.wording import Answer, chance
+from poxfit.tables import interval_columns
 
 # By the chance of passing capacity. Even a small one matters to a planner.
 VERDICTS = (
@@ -20,12 +21,7 @@ WORTH_NAMING = 0.05  # a fall in that chance
 
 
 def counted_by(results: Results, series: str) -> str:
-    return term(results.model.file.observe[series].about) or wording.spaced(series)
-
-
-def chance(share: float) -> str:
-    """A few thousand runs cannot show that anything is certain."""
-    return wording.percent(min(max(share, 0.001), 0.999))
+    return term(results.model.file.observe[series].about) or spaced(series)
 
 
 def peak(row: pd.Series) -> str:
@@ -33,7 +29,7 @@ def peak(row: pd.Series) -> str:
 
 
 def days(row: pd.Series, name: str) -> str:
-    middle, low, high = (wording.day(row[name + end], short=True) for end in ("", "_low", "_high"))
+    middle, low, high = (wording.day(each, short=True) for each in row[interval_columns(name)])
     return (
         middle
         if low == high
@@ -63,7 +59,7 @@ def enough_capacity(results: Results) -> list[Answer]:
         own = results.rows("capacity", series=series)
         best = own.loc[own["chance_over"].idxmin()]
         if over - best["chance_over"] >= WORTH_NAMING:
-            name = wording.spaced(best["scenario"])
+            name = spaced(best["scenario"])
             sentences.append(
                 say(
                     "Under {scenario}, the chance is {chance}.",

@@ -5,17 +5,19 @@ from datetime import date
 
 import pandas as pd
 
-from poxfit.inference.intervals import RtNote
+from poxfit.inference.intervals import RECENT_DAYS, RtNote
 from poxfit.language import later, say
 from poxfit.notices import sentences as worded
 from poxfit.notices.fit import FitCode
 from poxfit.notices.late_reports import LateReportCode
 from poxfit.notices.observation import POOLED_REPORTS, ObservationCode
+from poxfit.observation.roles import POOLED
 from poxfit.report.results import Results
 from poxfit.report.text import trust, wording
 from poxfit.report.text.best_measure import best_measure, ending
 from poxfit.report.text.capacity import enough_capacity
-from poxfit.report.text.trend import RECENT_DAYS, Recent, Trend, trend, turning_day
+from poxfit.report.text.trend import Trend, recent_sentence, trend, turning_day
+from poxfit.report.text.trust import can_forecast
 from poxfit.report.text.wording import Answer
 
 MOST_DATA_WARNINGS = 2
@@ -83,13 +85,13 @@ def _growth(lead: Results, course: Trend, others: list[Results]) -> Answer:
     waning = course.direction < 0 or lead.fit.rt.note == RtNote.TOO_FEW_CASES
     if fell and waning and trust.grade(lead) not in ("none", "low") and _below_since(lead, fell):
         sentences.append(say("Spread turned down around {day}.", day=turning_day(lead)))
-    if recent := Recent.of(lead):
-        sentences.append(recent.sentence)
+    if recent := lead.recent:
+        sentences.append(recent_sentence(recent))
     warnings = opposite_trends(lead, others)
     if course.known:
         warnings += worded(lead.warnings("rt"))
     # A batch report long ago does not bear on the present trend.
-    batched = "pooled" in set(lead.cases["role"].tail(RECENT_PERIODS))
+    batched = POOLED in set(lead.cases["role"].tail(RECENT_PERIODS))
     of_data = [each for each in lead.warnings("data") if batched or each.code not in POOLED_REPORTS]
     # The fit's own findings on batch reports, closing zeros and spikes come after the reader's.
     warnings += worded(each for each in of_data if each.code in ALWAYS_SHOWN)
@@ -98,10 +100,6 @@ def _growth(lead: Results, course: Trend, others: list[Results]) -> Answer:
     if (more := len(of_data) - MOST_DATA_WARNINGS) > 0:
         warnings.append(say("The details hold {n:more remark|more remarks} on the data.", n=more))
     return Answer(say("Is it growing?"), course.label, sentences, warnings)
-
-
-def can_forecast(results: Results) -> bool:
-    return not trust.disqualified(results) and "silent" not in results.roles
 
 
 def _coming(results: Results) -> Answer:

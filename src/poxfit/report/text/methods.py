@@ -10,7 +10,7 @@ from poxfit.model.model import Model
 from poxfit.notices import sentence
 from poxfit.notices.pooling import PoolCode
 from poxfit.notices.series import SeriesCode
-from poxfit.observation.roles import FITTED_ROLES
+from poxfit.observation.roles import FITTED_ROLES, POOLED
 from poxfit.report.results import Results
 from poxfit.report.text import trust, wording
 from poxfit.report.text.best_measure import outlook_text
@@ -67,7 +67,7 @@ def methods(results: Results, seed: int) -> Methods:
             seed=seed,
         )
     ]
-    if "pooled" in set(used["role"]):
+    if POOLED in set(used["role"]):
         sentences.append(say("Periods whose reports came early, late or all at once were pooled."))
     if fit.nowcast:
         sentences.append(

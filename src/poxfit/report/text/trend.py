@@ -1,10 +1,9 @@
 """Is it growing? The trend of the counts alone, held against the model's Rt."""
 
 from dataclasses import dataclass
-from math import expm1, log, sqrt
+from math import expm1, log
 
-import pandas as pd
-
+from poxfit.fitting.recent import Recent
 from poxfit.inference.intervals import CurrentGrowth, RtNote
 from poxfit.language import later, say
 from poxfit.notices.forecast import ForecastCode
@@ -13,7 +12,6 @@ from poxfit.observation.roles import FITTED_ROLES
 from poxfit.report.results import Results
 from poxfit.report.text import trust, wording
 
-RECENT_DAYS = 28
 LIKELY, SURE = 0.8, 0.975
 _REASONS = {
     RtNote.TOO_FEW_CASES: later("Recent cases were too few to measure spread."),
@@ -33,66 +31,25 @@ class Trend:
     known: bool = True
 
 
-@dataclass(frozen=True)
-class Recent:
-    """Reported cases in the last four weeks that were fitted, in whole periods."""
-
-    cases: float
-    days: int
-    end: pd.Timestamp
-    before: float | None  # in the periods before, if they can span about as long
-    nowcast: bool = False  # whether the counts include the cases still to be reported
-
-    @classmethod
-    def of(cls, results: Results) -> "Recent | None":
-        rows = results.cases[results.cases["role"].isin(FITTED_ROLES)].dropna(subset="start")
-        if rows.empty:
-            return None
-        if nowcast := bool(results.fit.nowcast):
-            final = results.nowcast.set_index("end")["value"]
-            rows = rows.assign(observed=rows["end"].map(final).fillna(rows["observed"]))
-        end = rows["end"].iloc[-1]
-        size = int(((end - rows["end"]).dt.days < RECENT_DAYS).sum())
-        last, earlier = rows.iloc[-size:], rows.iloc[:-size].iloc[::-1]
-        days = int(last["days"].sum())
-        earlier = earlier[earlier["days"].cumsum() - earlier["days"] / 2 < days]
-        if last["observed"].isna().any() or (end - last["start"].iloc[0]).days + 1 != days:
-            return None
-        alike = (
-            abs(earlier["days"].sum() - days) <= 0.11 * days and earlier["observed"].notna().all()
+def recent_sentence(recent: Recent) -> str:
+    figures = {"span": wording.the_span(recent.days), "end": wording.day(recent.end)}
+    if recent.nowcast and recent.before is None:
+        template = later(
+            "{span} to {end} had about {cases:case|cases}, with those yet to be reported."
         )
-        before = earlier["observed"].sum() if alike else None
-        return cls(last["observed"].sum(), days, end, before, nowcast)
-
-    @property
-    def direction(self) -> int:
-        """A change counts if it is by half, and twice what chance would give."""
-        if self.before is None:
-            return 0
-        less, more = sorted((self.cases, self.before))
-        clear = more > 1.5 * less and more - less > 2 * sqrt(more + less)
-        return clear * (1 if self.cases > self.before else -1)
-
-    @property
-    def sentence(self) -> str:
-        figures = {"span": wording.the_span(self.days), "end": wording.day(self.end)}
-        if self.nowcast and self.before is None:
-            template = later(
-                "{span} to {end} had about {cases:case|cases}, with those yet to be reported."
-            )
-        elif self.nowcast:
-            template = later(
-                "{span} to {end} had about {cases:case|cases}, with those yet to be reported, "
-                "against {before:,.0f} in {span} before."
-            )
-        elif self.before is None:
-            template = later("{span} to {end} had {cases:reported case|reported cases}.")
-        else:
-            template = later(
-                "{span} to {end} had {cases:reported case|reported cases}, against {before:,.0f} "
-                "in {span} before."
-            )
-        return wording.capital(say(template, cases=self.cases, before=self.before, **figures))
+    elif recent.nowcast:
+        template = later(
+            "{span} to {end} had about {cases:case|cases}, with those yet to be reported, "
+            "against {before:,.0f} in {span} before."
+        )
+    elif recent.before is None:
+        template = later("{span} to {end} had {cases:reported case|reported cases}.")
+    else:
+        template = later(
+            "{span} to {end} had {cases:reported case|reported cases}, against {before:,.0f} "
+            "in {span} before."
+        )
+    return wording.capital(say(template, cases=recent.cases, before=recent.before, **figures))
 
 
 def _curve_falls(results: Results) -> bool:
@@ -173,7 +130,7 @@ def trend(results: Results) -> Trend:
         sentence += " " + say("That could be on either side of 1.")
     if not (direction := by_counts or by_model):
         return Trend(say("No clear trend"), 0, sentence)
-    recent = Recent.of(results)
+    recent = results.recent
     if recent and recent.direction == -direction:
         yet = say("Yet reported cases fell.") if direction > 0 else say("Yet reported cases rose.")
         return Trend(say("No clear trend"), 0, f"{sentence} {yet}")

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from poxfit.forecasting.skill import Backtest
+from poxfit.inference.intervals import Total
 from poxfit.language import later, say
 from poxfit.notices import sentence
+from poxfit.observation.roles import SILENT
 from poxfit.report.results import Results
 from poxfit.report.text import wording
 
@@ -101,7 +103,7 @@ def grade(results: Results) -> str:
     if disqualified(results):
         return "none"
     skill = Skill.of(results)
-    silent = "silent" in results.roles
+    silent = SILENT in results.roles
     if strained(results) or silent or (skill and (skill.lost or skill.overconfident)):
         return "low"
     if not skill or skill.origins < FEWEST_ORIGINS:
@@ -124,3 +126,17 @@ def ranked(fits: list[Results]) -> list[Results]:
         )
 
     return sorted(fits, key=faults)
+
+
+def can_forecast(results: Results) -> bool:
+    return not disqualified(results) and SILENT not in results.roles
+
+
+def coming(results: Results) -> Total | None:
+    """Reported cases in four weeks, or in the next period if that is longer; if that is sound."""
+    if not can_forecast(results):
+        return None
+    if total := results.fit.next_four_weeks:
+        return total
+    end, row = next(results.forecast.iterrows())
+    return Total(end=end, value=row[0.5], low=row[0.025], high=row[0.975])

@@ -14,6 +14,7 @@ from poxfit.language import (
     local_date,
     local_number,
     say,
+    spaced,
     term,
 )
 
@@ -196,11 +197,6 @@ def period(days: Iterable[float]) -> str:
     return span(common_length(days))
 
 
-def spaced(name: str) -> str:
-    """The name of a series, a lever or a scenario."""
-    return term(name.replace("_", " "))
-
-
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -215,3 +211,8 @@ def output_name(output: str) -> str:
     if output.startswith("averted_"):
         return say("Averted: {scenario}", scenario=spaced(output.removeprefix("averted_")))
     return say(_OUTPUTS[output]) if output in _OUTPUTS else term(output)
+
+
+def chance(share: float) -> str:
+    """Simulated runs cannot show that anything is certain."""
+    return percent(min(max(share, 0.001), 0.999)) if known(share) else MISSING

@@ -24,7 +24,7 @@ BATCH_ARGUMENTS = {
 }
 
 
-class Draws:
+class DrawLoop:
     """For a function with these `arguments`. Row 0 of p is the time; then come the parameters."""
 
     def __init__(self, code: Code, arguments: Iterable[str], equations: Equations) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from poxfit.model.solvers.jit.draws import BATCH_ARGUMENTS, Draws
+from poxfit.model.solvers.jit.draws import BATCH_ARGUMENTS, DrawLoop
 from poxfit.model.solvers.jit.rhs import RhsWriter, rhs_function
 from poxfit.model.solvers.jit.simd import INDEX, NUMBER, NUMBERS, Code, Rows, Variables, Vector
 from poxfit.model.spec.equations import Equations
@@ -42,7 +42,7 @@ class Stepper:
         self.equations, self.write_rhs = equations, write_rhs
         self.rhs = rhs_function(module, equations, write_rhs)
         self.code = code = Code(module, "integrate", *ARGUMENTS.values())
-        self.draws, self.now = Draws(code, ARGUMENTS, equations), Variables(code)
+        self.draws, self.now = DrawLoop(code, ARGUMENTS, equations), Variables(code)
         self.given = self.draws.given
         by_state = (code.rows(equations.size) for _ in range(4))
         self.y, self.slope, self.trial, self.trial_slope = by_state

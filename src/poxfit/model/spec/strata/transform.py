@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 from poxfit.counts.levels import Part
 from poxfit.errors import InputError, suggest
-from poxfit.model.spec.equations import check_names, check_size, in_order
+from poxfit.model.spec.checks import check_names, check_size
+from poxfit.model.spec.equations import in_order
 from poxfit.model.spec.formulas.expressions import Expression, named, parse
 from poxfit.model.spec.formulas.rewriting import expressions_in, mapped, rewritten
 from poxfit.model.spec.hosts import linked_groups

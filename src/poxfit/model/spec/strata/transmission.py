@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from poxfit.model.spec.equations import in_order
 from poxfit.model.spec.formulas.expressions import Expression, named, number
 from poxfit.model.spec.formulas.rewriting import expressions_in, rewritten
-from poxfit.model.spec.hosts import linked_groups
+from poxfit.model.spec.hosts import observed_host
 from poxfit.model.spec.ranges import Range
 from poxfit.model.spec.schema import ModelFile, Quantity
 from poxfit.model.spec.strata.arithmetic import over, times
@@ -18,15 +18,8 @@ def uses_mix(file: ModelFile) -> bool:
 
 
 def main_host(file: ModelFile) -> set[str]:
-    """The compartments of the host that the reports count, or else of the first listed."""
-    watched = next((series.flow for series in file.observe.values() if series.flow), ())
-    ends = {end for name in watched for end in (file.flows[name].source, file.flows[name].target)}
-    groups = [set(names) for names in file.hosts.values()] or linked_groups(file)
-    for wanted in (ends, set(file.infected[:1])):
-        host = set().union(*(group for group in groups if group & wanted))
-        if host & set(file.infected):
-            return host
-    return set(file.compartments)
+    """All compartments, in a model without infection."""
+    return observed_host(file) or set(file.compartments)
 
 
 def needed_lets(lets: dict[str, Expression], users: Iterable[Expression]) -> list[str]:

@@ -17,9 +17,8 @@ from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, UNDEFINED, Out
 from poxfit.model.solvers.jit.stochastic.poisson import LATEST, NEXT
 from poxfit.model.spec.equations import Equations
 
-SMALL = (
-    20  # people. A leap takes a tenth of them, so it all but never asks for more than there are.
-)
+# A leap takes a tenth of this many people, so it all but never asks for more than there are.
+SMALL = 20
 TURNOVER = 0.1  # the share of a compartment that may enter or leave it in one leap
 RATE_CHANGE = 2.5 * TURNOVER  # a little more than mass action changes by, with two compartments
 FEWEST_EVENTS = 100  # a leap costs about as much as this many exact steps
@@ -207,9 +206,7 @@ class _Gillespie(Outbreak):
                 start, end = abs(self.rate[flow]), abs(self.later[flow])
                 bend = abs(self.between[flow]) - (start + PROBE * (end - start))
                 allow(bend, BEND, flow, NEGLIGIBLE)
-            if (
-                self.equations.corners
-            ):  # keep clear of a limit, such as a stock, that chance may pass
+            if self.equations.corners:  # keep clear of a stock's end, which chance may pass
                 with code.if_any(now.leap.compare("<", math.inf)):
                     self.look_ahead(now.length, 2 * now.length, self.between)
                     limit_change(self.between, 2 * RATE_CHANGE)

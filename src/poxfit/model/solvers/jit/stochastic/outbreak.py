@@ -6,7 +6,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from poxfit.model.solvers.jit.draws import BATCH_ARGUMENTS, Draws
+from poxfit.model.solvers.jit.draws import BATCH_ARGUMENTS, DrawLoop
 from poxfit.model.solvers.jit.simd import (
     INDEX,
     INDICES,
@@ -57,7 +57,7 @@ class Outbreak:
         self.equations, self.flows = equations, len(equations.flows)
         self._rates = _write_rates(module, equations)
         self.code = code = ScalarCode(module, "sample", *ARGUMENTS.values())
-        self.draws = Draws(code, ARGUMENTS, equations)
+        self.draws = DrawLoop(code, ARGUMENTS, equations)
         self.poisson, self.now = Poisson(code), Variables(code)
         self.given, self.y = self.draws.given, self.states()
         self._processes = code.rows(self.flows * ROWS)

@@ -1,23 +1,30 @@
-"""Figures of the fit's draws: each parameter beside its prior, and the parameters in pairs."""
+"""Figures of the parameters: each beside its prior, in pairs, and their profile likelihoods."""
 
 from itertools import combinations
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
 from matplotlib.axis import Axis
 
+from poxfit.inference.intervals import PROFILE_LIMIT, Z95
 from poxfit.inference.parameters import Scale
-from poxfit.language import say, term
+from poxfit.language import local_number, say, term
 from poxfit.report.figures.drawing import panels
-from poxfit.report.figures.drawing.panels import Drawing, Grid, band_key, line_key, sheet
-from poxfit.report.figures.drawing.style import BLUE, ORANGE
+from poxfit.report.figures.drawing.panels import (
+    Drawing,
+    Grid,
+    band_key,
+    line_key,
+    sheet,
+)
+from poxfit.report.figures.drawing.style import BLUE, GREY, INK, ORANGE, RED
 from poxfit.report.results import Results
 from poxfit.report.text import wording
 
 MOST_PAIRED = 5  # which makes ten panels
 MOST_PRIORS = 12
 BINS = 22
-Z95 = 1.96
 
 
 def _positions(results: Results) -> dict[str, tuple[Scale, np.ndarray]]:
@@ -150,3 +157,61 @@ def pairs(results: Results) -> Drawing | None:
         r=correlation[one, other],
     )
     return Drawing(figure, alt)
+
+
+def profiles(results: Results) -> Drawing | None:
+    table = results.table("profiles")
+    if table.empty:
+        return None
+    groups = dict(list(table.groupby("parameter", sort=False)))
+    limit: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1}
+    fitted: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 1}
+    keys = {say("identified"): line_key(color=BLUE), say("not identified"): line_key(color=RED)}
+    keys |= {say("95% limit"): line_key(**limit), say("fitted value"): line_key(**fitted)}
+    note = say(
+        "Values under the limit suit the counts. A curve that stays under it means that the "
+        "counts cannot pin the parameter down. Priors move the fitted value, not the curve."
+    )
+    ends = table.groupby("parameter")["deviance"].agg(["first", "last"]).min(axis=1)
+    closed = ends.index[ends >= PROFILE_LIMIT]
+    if any(results.fit.parameters[name].status == "unidentified" for name in closed):
+        note += " " + say(
+            "One that rises on both sides is still unidentified if it is tied to detection."
+        )
+    grid = Grid(len(groups), 3, height=0.9, left=0.55, across=0.35)
+    figure, axes = sheet(results, say("profile likelihoods"), grid, keys, note)
+    verdicts = []
+    for index, (panel, (name, rows)) in enumerate(zip(axes, groups.items(), strict=True)):
+        entry, values = results.fit.parameters[name], rows["value"].to_numpy()
+        status = wording.status(entry.status)
+        verdicts.append(say("{name} is {status}", name=name, status=status))
+        # Powers of ten on a plain axis: a log axis makes dozens of minor ticks, slowly.
+        wide = values.min() > 0 and values.max() > 100 * values.min()
+        place = np.log10 if wide else np.asarray
+        panel.plot(
+            place(values),
+            rows["deviance"].to_numpy(),
+            BLUE if entry.status == "identified" else RED,
+        )
+        panel.axhline(PROFILE_LIMIT, **limit)
+        panel.axvline(float(place(np.float64(entry.value))), **fitted)
+        if wide:
+            powers = np.arange(ceil(place(values.min())), floor(place(values.max())) + 1.0)
+            powers = powers[:: int(np.ceil(len(powers) / 3))]
+            labels = [
+                local_number(f"{10**p:,g}") if abs(p) < 5 else f"1e{p:.0f}".replace("-", "−")
+                for p in powers
+            ]
+            panel.set_xticks(powers, labels)
+        panel.set(ylim=(-0.3, 10), yticks=[0, 5, 10] if index % 3 == 0 else [])
+        panel.set(
+            xlabel=panels.shorten(term(entry.unit), 26), ylabel=say("deviance") * (index % 3 == 0)
+        )
+        panel.grid(False)
+        panels.name_panel(panel, say("{name}: {text}", name=panels.shorten(name, 14), text=status))
+    return Drawing(
+        figure,
+        say(
+            "Profile likelihoods for {place}: {verdicts:;}.", place=results.place, verdicts=verdicts
+        ),
+    )

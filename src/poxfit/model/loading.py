@@ -1,0 +1,52 @@
+"""From a name, a file or a mapping to a model that is ready to be solved."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from poxfit.durations import parse_date
+from poxfit.errors import InputError
+from poxfit.model.model import Model
+from poxfit.model.spec.calendar import with_times
+from poxfit.model.spec.loading import as_document, find_model, read_model_file, read_strata
+from poxfit.model.spec.strata.levels import check_shares
+from poxfit.model.spec.strata.transform import stratify
+
+
+def load_model(
+    name_or_path: str | Path | Mapping[str, Any],
+    preset: str | None = None,
+    *,
+    strata: Mapping[str, Any] | None = None,
+    start: date | str | None = None,
+) -> Model:
+    """A bundled model by its name, a model file by its path, or a mapping of a file's keys.
+
+    `preset` names one of the file's sets of values, such as `clade_ib`. `strata` are laid over the
+    model's own. `start` is the date of time 0, for a model with dates in it; a fit sets its own.
+    """
+    laid_over = as_document(strata or {})
+    if not isinstance(laid_over, dict):
+        raise InputError("strata: expected each stratum by its name, like {age: {levels: ...}}.")
+    given = name_or_path if isinstance(name_or_path, Mapping) else find_model(name_or_path)
+    source, folder = (
+        (str(name_or_path), given.parent) if isinstance(given, Path) else ("model", Path())
+    )
+    written, chosen = read_model_file(given, source, preset, laid_over)
+    file, record = stratify(written, read_strata(written, source, folder, laid_over), source)
+    try:
+        first = None if start is None else parse_date(start)
+    except ValueError as error:
+        raise InputError(f"start: {error}") from None
+    assumed = preset is None and len(file.presets) > 1
+    model = Model(source, written, with_times(file, first), record, chosen, assumed, start=first)
+    values = model.values()
+    for levels in record.strata:
+        if unknown := sorted(
+            set().union(*(s.names for s in levels.shares)) - file.parameters.keys()
+        ):
+            levels.refuse("levels", f"'{unknown[0]}' is not a parameter. Give numbers as shares.")
+        check_shares([float(share.evaluate(values)) for share in levels.shares], levels.place)
+    model.checked_values(None)
+    return model
