@@ -1,6 +1,6 @@
 """How often 95% intervals hold the truth, over outbreaks simulated from the mpox model's priors.
 
-    python benchmarks/intervals.py [OUTBREAKS] [--loss cumulative]
+    python benchmarks/intervals.py [OUTBREAKS] [--loss cumulative] [--seed N]
 
 The priors scale with a fact of the data, `first_rate`. So each outbreak first draws that, and is
 kept if its counts bear it out: only then has it come from the priors that its fit will use. The fit
@@ -70,15 +70,15 @@ def outbreak(rng):
         MODEL.solve(days[[middle, -1]] - 1, values, courses), values, courses
     )
     truth = {name: given[name] for name in ESTIMATED}
-    truth |= {"R0": basic_reproduction(MODEL, values).observed[0]}
+    truth |= {"R0, at time 0": basic_reproduction(MODEL, values).observed[0]}
     truth |= {"Rt, midway": rt[0, 0], "Rt, last day": rt[0, 1]}
     truth |= {"curve, midway": means["cases"][middle], "curve, last week": means["cases"][-1]}
-    return counts, truth
+    return counts, truth, courses["beta"]
 
 
 def intervals(fit, weeks):
     summary = fit.summary()
-    rows = summary["parameters"] | {"R0": summary["r0"]}
+    rows = summary["parameters"] | dict.fromkeys(["R0", "R0, at time 0"], summary["r0"])
     rows |= {
         "Rt, midway": fit.estimation.rt.iloc[weeks // 2 * 7 - 1],
         "Rt, last day": fit.estimation.rt.iloc[-1],
@@ -94,11 +94,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("outbreaks", nargs="?", type=int, default=200)
     parser.add_argument("--loss", default="counts")
+    parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    rng, rows = np.random.default_rng(1), []
+    rng, rows = np.random.default_rng(arguments.seed), []
     for seed in range(arguments.outbreaks):
-        counts, truth = next(filter(None, map(outbreak, repeat(rng))))
+        counts, truth, beta = next(filter(None, map(outbreak, repeat(rng))))
         fit = poxfit.fit(counts, MODEL, POPULATION, seed, loss=arguments.loss)
+        # R0 is that of the first sustained spread, where the fit's walk starts.
+        first = fit.estimation.optimum.problem.unknowns.knots[:1]
+        truth["R0"] = truth["R0, at time 0"] * beta.at(first)[0, 0] / truth["beta"]
         found = intervals(fit, len(counts))
         for name, value in truth.items():
             low, high = found[name]

@@ -1,9 +1,12 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 from scipy.stats import poisson
 
 import poxfit
+from poxfit.inference.parameters import Unknowns
 
 WEEKS = np.arange(0, 7 * 15, 7.0)
 
@@ -87,3 +90,14 @@ def test_in_a_long_series_every_draw_stays_with_the_counts(periods, noisy):
     curves = fit.estimation.optimum.problem.expected(fit.estimation.posterior.draws)
     # Each draw has its own serial interval, whose effect compounds for three years.
     assert np.abs(np.log(curves / mean)).mean(axis=1).max() < 0.2
+
+
+def test_what_wide_knots_leave_out_is_what_a_simulated_walk_does_between_them():
+    knots = np.array([0, 70, 98, 112, 119])
+    unknowns = Unknowns({}, {"beta": np.inf}, knots, week=7)
+    weeks = np.arange(0, 120, 7)
+    walks = np.random.default_rng(1).normal(size=(4000, len(weeks))).cumsum(axis=1)
+    strays = walks - [np.interp(weeks, knots, walk[knots // 7]) for walk in walks]
+    gaps = [(weeks >= first) & (weeks < last) for first, last in pairwise(knots)]
+    wanted = [strays[:, gap].std() for gap in gaps]
+    assert unknowns.unresolved((knots[1:] + knots[:-1]) / 2) == pytest.approx(wanted, rel=0.03)

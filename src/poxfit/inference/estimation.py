@@ -85,7 +85,8 @@ class Estimation:
 
     @cached_property
     def rt(self) -> pd.DataFrame:
-        return rt_table(self.fitted_model, self.optimum.problem.observations)
+        rng = stream(self.request.seed, "rt")
+        return rt_table(self.optimum.problem, self.fitted_model.best, self.posterior, rng)
 
 
 def _require_enough_people(problem: Problem, place: str) -> None:

@@ -97,6 +97,15 @@ class Unknowns:
         steps = np.diff(self.walks(x)) / np.sqrt(np.diff(self.knots) / self.week)
         return steps.reshape(len(x), self.size - len(self.estimated))
 
+    def unresolved(self, times: np.ndarray) -> np.ndarray:
+        """By time, in weekly steps: how far a walk strays from the lines between its wider knots.
+
+        It is the standard deviation of a Brownian bridge, averaged over each gap.
+        """
+        gaps = np.diff(self.knots)
+        variance = np.maximum(gaps**2 - gaps[-1] ** 2, 0) / (6 * gaps * self.week)
+        return np.sqrt(np.interp(times, self.knots[1:] - gaps / 2, variance))
+
     def courses(self, x: np.ndarray, values: dict[str, np.ndarray]) -> dict[str, PiecewiseLinear]:
         factors = np.exp(self.walks(x))
         return {

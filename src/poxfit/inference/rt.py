@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
-from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.intervals import BAND, RECENT_DAYS, CurrentRt, RtNote
+from poxfit.inference.methods.rml import Posterior
+from poxfit.inference.problem import Problem
 from poxfit.model.analysis.reproduction import effective_reproduction
 from poxfit.model.draws import Draws
 from poxfit.model.model import Model
+from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.observation.periods import Observations
 from poxfit.observation.roles import SILENT
 
@@ -24,12 +27,32 @@ def rt_at(model: Model, draws: Draws, times: np.ndarray) -> np.ndarray:
     return effective_reproduction(solution, draws.values, draws.courses)
 
 
-def rt_table(fit: FittedModel, seen: Observations) -> pd.DataFrame:
+def _rt_of_draws(
+    problem: Problem, posterior: Posterior, times: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Far back the knots are weeks apart, and the band must hold what happened between them."""
+    draws, unknowns = posterior.draws, problem.unknowns
+    spread = np.outer(posterior.given.walk, unknowns.unresolved(times))
+    courses = {}
+    for name, most in unknowns.varying.items():
+        deviates = ndtri((rng.permutation(len(draws)) + 0.5) / len(draws))
+        strayed = draws.courses[name].at(times) * np.exp(deviates[:, None] * spread)
+        courses[name] = PiecewiseLinear(times, np.minimum(strayed, most))
+    solution = problem.model.solve(times, draws.values, draws.courses)
+    return effective_reproduction(solution, draws.values, courses)
+
+
+def rt_table(
+    problem: Problem, best: Draws, posterior: Posterior, rng: np.random.Generator
+) -> pd.DataFrame:
     """By day, or more sparsely for a long series, up to the last day that was fitted."""
+    seen = problem.observations
     last = (seen.fitted_until - seen.clock.start).days
     days = np.unique(np.append(np.arange(last, 0, -(last // MOST_DATES + 1)), 0))
     times = days / seen.clock.days
-    rt = np.vstack([rt_at(fit.model, d, times) for d in (fit.best, fit.draws)])
+    rt = np.vstack(
+        [rt_at(problem.model, best, times), _rt_of_draws(problem, posterior, times, rng)]
+    )
     low, high = pd.DataFrame(rt).quantile(BAND).to_numpy()
     return pd.DataFrame(
         {
