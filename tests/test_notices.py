@@ -8,6 +8,7 @@ import pytest
 from poxfit.notices import Code, Notice, Severity, sentence
 from poxfit.notices.fit import REASONS, FitCode, Quantity
 from poxfit.notices.notice import all_codes
+from poxfit.notices.scenarios import ScenarioCode
 
 
 def test_no_two_codes_share_a_name_or_a_template():
@@ -35,6 +36,7 @@ def test_every_disqualifying_code_has_its_reason():
             "12,345 cases of the period to 2022-07-03",
         ),
         (FitCode.UNIDENTIFIED(names=("a", "b", "{c}")), "cannot tell a, b and {c} ("),
+        (ScenarioCode.DOSES_NOT_PRICED(name="ring_vaccination"), "ring vaccination has no"),
         (FitCode.TOO_LITTLE_DATA(cases=1, periods=2, estimated=1), "1 case in 2 periods"),
         (
             FitCode.IMPLAUSIBLE(name="stay", value=Quantity.AS_DAYS(value=2), low=None, high=9),

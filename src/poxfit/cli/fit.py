@@ -11,6 +11,7 @@ import typer
 from poxfit.cli.init import lay_out
 from poxfit.cli.model_options import PresetOption, SetOption, parse_values
 from poxfit.cli.read import (
+    AsOfOption,
     ColumnOption,
     EveryOption,
     FileArgument,
@@ -45,9 +46,7 @@ def fit(
     last: Annotated[
         str | None, typer.Option("--to", metavar="DATE", help="Drop later periods.")
     ] = None,
-    as_of: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Use only what was reported by this day.")
-    ] = None,
+    as_of: AsOfOption = None,
     every: EveryOption = None,
     column: ColumnOption = None,
     where: WhereOption = None,

@@ -9,7 +9,8 @@ import typer
 from poxfit.errors import InputError
 
 FileArgument = Annotated[
-    Path, typer.Argument(metavar="FILE", help="Counts or a line list: CSV, TSV, Excel or gzipped.")
+    Path,
+    typer.Argument(metavar="FILE", help="Counts or a line list: CSV, TSV, Excel, JSON or gzipped."),
 ]
 LocationOption = Annotated[
     str | None, typer.Option("--location", help="The place, in a file of many: a name or ISO code.")

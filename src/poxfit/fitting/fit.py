@@ -223,9 +223,12 @@ def fit(
         "intervals": intervals,
         "set": set,
         "estimate": estimate,
+        "uncertain": uncertain,
+        "loss": loss,
+        "start": start,
+        "provisional": provisional,
         "reporting_delay": reporting_delay,
         "detection_changes": detection_changes,
     }
-    keywords |= {"uncertain": uncertain, "loss": loss, "start": start, "provisional": provisional}
     given = {key: value for key, value in keywords.items() if value is not None}
     return Fit(estimation.estimate(checked, model, validate(FitRequest, given, "fit")))

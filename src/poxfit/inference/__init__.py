@@ -1,1 +1,1 @@
-"""Fits, intervals, identifiability, forecasts and back-tests."""
+"""What the counts tell: best values, draws, identifiability and Rt."""

@@ -62,4 +62,4 @@ def test_a_share_is_not_rounded_into_certainty():
     ],
 )
 def test_periods_are_named_only_if_they_are_alike(days, name):
-    assert wording.period(days) == name
+    assert wording.span(wording.common_length(days)) == name

@@ -192,11 +192,6 @@ def common_length(days: Iterable[float]) -> float | None:
     return lengths.pop() if lengths else None
 
 
-def period(days: Iterable[float]) -> str:
-    """What these periods are called."""
-    return span(common_length(days))
-
-
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
