@@ -1,0 +1,18 @@
+seed: 3
+analyses:
+  main:
+    data: counts.csv
+    location: South
+    model: model.yaml
+    preset: clade_ii
+    provisional: 0 days
+    reporting_delay:
+      mean: 3.0
+      sd: 2.0
+    detection_changes: []
+    set: {}
+    uncertain: {}
+    loss: counts
+    intervals: quick
+    population: 80000.0
+    stages: []
