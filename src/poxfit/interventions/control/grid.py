@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from poxfit.errors import InputError
-from poxfit.model.analysis.disease_free import STEP
+from poxfit.model.analysis.complex_step import STEP
 from poxfit.model.model import Model, Solution, Values
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.model.spec.formulas.expressions import Expression, parse

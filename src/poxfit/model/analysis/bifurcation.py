@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from poxfit.errors import InputError, suggest
-from poxfit.model.analysis.disease_free import STEP
+from poxfit.model.analysis.complex_step import nudged, slope
 from poxfit.model.analysis.equilibria import at_rest, disease_free_equilibrium, endemic_equilibria
 from poxfit.model.analysis.importation import local_rates
 from poxfit.model.analysis.jacobian import System
@@ -96,10 +96,10 @@ def find_bifurcation(model: Model, given: Values, parameter: str) -> Bifurcation
     # The derivative along w, twice: once by a complex step and once in forward mode.
     point: dict[str, Any] = {name: (value, None) for name, value in system.point.items()}
     for name, size, along in zip(system.names, system.disease_free, w, strict=True):
-        point[name] = size + 1j * STEP * along, along
+        point[name] = nudged(size, along), along
     with np.errstate(all="ignore"):
         rates = local_rates(model, point, system.without, _DUAL).values()
-    terms = v @ system.moves * [0 if d is None else np.imag(d) / STEP for _, d in rates]
+    terms = v @ system.moves * [0 if d is None else slope(d) for _, d in rates]
     a = float(terms.sum())
     # The disease-free state moves with the parameter, and b takes that in.
     nudge = 1e-5 * (abs(at) or 1)

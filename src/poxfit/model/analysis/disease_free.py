@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from poxfit.model.analysis.complex_step import STEP
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.hosts import linked_groups, reachable
-
-# The imaginary part of f(x + ih), over h, is f'(x) to full precision (Squire and Trapp 1998).
-STEP = 1e-30
 
 
 def infection_free_flows(model: Model) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from poxfit.model.analysis.disease_free import STEP
+from poxfit.model.analysis.complex_step import STEP
 from poxfit.model.analysis.jacobian import System
 
 STARTS = 96  # for each pattern of occupied compartments

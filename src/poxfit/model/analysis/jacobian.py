@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from poxfit.counts.counts import DEATHS
-from poxfit.model.analysis.disease_free import STEP, disease_free_point
+from poxfit.model.analysis.complex_step import nudged, slope
+from poxfit.model.analysis.disease_free import disease_free_point
 from poxfit.model.analysis.importation import importing_flows, local_rates
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.hosts import linked_groups
@@ -92,7 +93,7 @@ class System:
 
     def rate_derivatives(self, state: np.ndarray) -> np.ndarray:
         """By flow and compartment."""
-        return self.rates(state[:, None] + 1j * STEP * np.eye(len(state))).imag / STEP
+        return slope(self.rates(nudged(state[:, None], np.eye(len(state)))))
 
     def jacobian(self, state: np.ndarray) -> np.ndarray:
         return self.moves @ self.rate_derivatives(state)

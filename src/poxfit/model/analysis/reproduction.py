@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from poxfit.errors import InputError
-from poxfit.model.analysis.disease_free import STEP, disease_free_point
+from poxfit.model.analysis.complex_step import STEP, nudged, slope
+from poxfit.model.analysis.disease_free import disease_free_point
 from poxfit.model.analysis.importation import importing_flows, local_rates
 from poxfit.model.analysis.next_generation import Slopes, next_generation_radius
 from poxfit.model.analysis.per_infected import per_infected_slopes
 from poxfit.model.model import Courses, Model, Solution, Values
 from poxfit.model.spec.hosts import reachable
 
-AT_ONCE = 5_000_000  # numbers in the matrices and rates of Rt, which then take some 200 MB
+AT_ONCE = 5_000_000  # numbers in the matrices and rates, which then take some 200 MB
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,17 @@ def _slopes_without_infection(model: Model, point: Values, step: float) -> Slope
     """By a complex `step` in each infected compartment, with importation left out."""
     importing = importing_flows(model, point)
     slopes: dict[str, dict[str, Any]] = {name: {} for name in model.file.flows}
-    with np.errstate(all="ignore"):
-        for name in model.file.infected:
-            nudged = {**point, name: point[name] + 1j * step}
-            for flow, rate in local_rates(model, nudged, importing).items():
-                if np.iscomplexobj(rate) and np.any(rate.imag):
-                    slopes[flow][name] = rate.imag / step
+    infected, draws = model.file.infected, max(np.size(value) for value in point.values())
+    together = max(AT_ONCE // (draws * (len(model.file.flows) + len(model.file.let))), 1)
+    for first in range(0, len(infected), together):
+        # A first axis holds the step in each of these compartments.
+        directions = np.eye(len(infected))[:, first : first + together, None]
+        sizes = {n: nudged(point[n], d, step) for n, d in zip(infected, directions, strict=True)}
+        with np.errstate(all="ignore"):
+            rates = local_rates(model, {**point, **sizes}, importing)
+            found = {flow: slope(r, step) for flow, r in rates.items() if np.iscomplexobj(r)}
+        for flow, own in found.items():
+            slopes[flow] |= {infected[first + i]: own[i] for i in np.flatnonzero(own.any(axis=1))}
     return slopes
 
 
