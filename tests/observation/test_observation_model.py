@@ -24,13 +24,14 @@ def observation():
     return ObservationModel(poxfit.load_model(DECAY))
 
 
-def test_each_series_has_its_closed_form(observation):
+@pytest.mark.parametrize("alone", [False, True])
+def test_each_series_has_its_closed_form(observation, alone):
     values = {name: np.atleast_1d(v) for name, v in observation.model.values().items()}
     draws = Draws(values, {})
-    solution = observation.solve(draws, T0, T1)
     before, after = 1000 * np.exp(-0.1 * T0), 1000 * np.exp(-0.1 * T1)
     wanted = {"cases": 0.5 * (before - after), "discharges": 0.2 * (before - after)}
     for series, mean in (wanted | {"still_ill": after}).items():
+        solution = observation.solve(draws, T0, T1, only=[series] if alone else None)
         found = observation.expected(series, solution, draws, T0, T1)
         np.testing.assert_allclose(found[0], mean, rtol=1e-5)
 

@@ -29,7 +29,7 @@ LEAST_STEPS = 4  # so that today's Rt is free, however few the cases
 class Conditions:
     """What may differ between rows. Each array has the rows as its first axis."""
 
-    counts: np.ndarray
+    counts: np.ndarray  # or one row for all
     dispersion: np.ndarray  # by series
     walk: np.ndarray  # standard deviation of a week's step
     stretch: np.ndarray  # by doubted prior: how many times wider it is taken
@@ -37,9 +37,9 @@ class Conditions:
 
     def take(self, rows: np.ndarray) -> "Conditions":
         uncertain = {name: value[rows] for name, value in self.uncertain.items()}
-        arrays = (self.counts, self.dispersion, self.walk, self.stretch)
-        counts, dispersion, walk, stretch = (each[rows] for each in arrays)
-        return Conditions(counts, dispersion, walk, stretch, uncertain)
+        counts = self.counts if len(self.counts) == 1 else self.counts[rows]
+        own = (self.dispersion[rows], self.walk[rows], self.stretch[rows])
+        return Conditions(counts, *own, uncertain)
 
 
 @dataclass(frozen=True)
@@ -136,9 +136,9 @@ class Problem:
         return {"cases_so_far": cases.sum(), "time_so_far": seen.t1[-1], "first_rate": first_rate}
 
     def conditions(self, walks: np.ndarray) -> Conditions:
-        counts = np.broadcast_to(self.counts, (len(walks), len(self.counts)))
         dispersion = np.full((len(walks), len(self.known)), USUAL_DISPERSION)
-        return Conditions(counts, dispersion, walks, np.ones((len(walks), len(self.doubted))))
+        stretch = np.ones((len(walks), len(self.doubted)))
+        return Conditions(self.counts[None], dispersion, walks, stretch)
 
     def draws(self, x: np.ndarray, uncertain: Values | None = None) -> Draws:
         values = self.model.values(
@@ -153,7 +153,8 @@ class Problem:
     def expected(self, draws: Draws) -> np.ndarray:
         """The mean of each count so far, by draw. NaN where the model has no solution."""
         t0, t1 = self.observations.t0, self.observations.t1
-        solution = self.observation.solve(draws, t0, t1, self.tolerance)
+        wholes = [whole for whole, _ in self.observations.among.values()]
+        solution = self.observation.solve(draws, t0, t1, self.tolerance, {*self.known, *wholes})
         parts = []
         for name, known in self.known.items():
             mean_of = partial(
@@ -165,7 +166,9 @@ class Problem:
             )
             parts.append(given_their_sum(name, self.observations.among, known, mean_of))
         mean = np.hstack(parts) * self.completeness.share + LEAST_MEAN
-        mean[(solution.states[:, 0] < 0).any(axis=1) & (t0[0] == 0)] = np.nan
+        if t0[0] == 0:
+            initial = np.array([draws.values[name] for name in self.model.compartments])
+            mean[(initial < 0).any(axis=0)] = np.nan
         return mean
 
     def prior(self, name: str, values: Values) -> tuple[Any, Any]:
@@ -221,7 +224,7 @@ class Problem:
     def _log_ratios(self, draws: Draws, edges: np.ndarray) -> np.ndarray:
         """(draw, window - 1): of the expected cases in each window to those in the one before."""
         t0, t1 = edges[:-1], edges[1:]
-        solution = self.observation.solve(draws, t0, t1, self.tolerance)
+        solution = self.observation.solve(draws, t0, t1, self.tolerance, [CASES])
         return np.diff(
             np.log(self.observation.expected(CASES, solution, draws, t0, t1) + LEAST_MEAN)
         )

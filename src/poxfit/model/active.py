@@ -21,7 +21,7 @@ from poxfit.model.spec.pruning import without_idle
 @dataclass(frozen=True)
 class ActivePart:
     equations: Equations
-    kept: np.ndarray  # the positions of its states among all
+    kept: np.ndarray  # the positions of its states among all, rising
     discrete: bool
     groups: Iterable[set[str]]
 
@@ -34,15 +34,22 @@ class ActivePart:
         return Sampler(self.equations, self.discrete, self.groups)
 
     def solved(
-        self, batch: Batch, width: int, solve: Callable[[Batch, int], np.ndarray]
+        self, batch: Batch, wanted: np.ndarray, solve: Callable[[Batch, np.ndarray], np.ndarray]
     ) -> np.ndarray:
-        """The first `width` of all states, by draw and time. `solve` gives this part's."""
+        """By draw and time, the states at these positions among all. `solve` gives this part's."""
         if len(self.kept) == batch.initial.shape[1]:
-            return solve(batch, width)
-        shown = self.kept[self.kept < width]
-        own = solve(replace(batch, initial=batch.initial[:, self.kept]), len(shown))
-        states = np.zeros((own.shape[1], width, len(own))).transpose(2, 0, 1)  # as solvers write
-        states[:, :, shown] = own
+            return solve(batch, wanted)
+        moving = np.isin(wanted, self.kept)
+        shown = np.searchsorted(self.kept, wanted[moving])
+        # One state at least, to tell which draws have no solution.
+        own = solve(
+            replace(batch, initial=batch.initial[:, self.kept]),
+            shown if len(shown) else np.arange(1),
+        )
+        if moving.all():
+            return own
+        states = np.zeros((own.shape[1], len(wanted), len(own))).transpose(2, 0, 1)  # as solvers do
+        states[:, :, moving] = own[:, :, : len(shown)]
         states[np.isnan(own[:, -1, 0])] = np.nan
         return states
 

@@ -56,6 +56,7 @@ class Solution:
     model: "Model"
     times: np.ndarray
     states: np.ndarray
+    kept: list[int] | None = None  # the positions of those states, if they are not all
 
     @property
     def failed(self) -> np.ndarray:
@@ -65,11 +66,14 @@ class Solution:
         """A compartment, or one of the model's `totals`. With strata, S is all its levels."""
         if parts := self.model.stratification.compartments.get(name):
             return np.sum([self.state(part) for part in parts], axis=0)
-        return self.states[:, :, self.model.equations.state_index[name]]
+        return self._path(self.model.equations.state_index[name])
 
     def total(self, outcome: str) -> np.ndarray:
         """A series of flows, or `infections`, since time 0, reported or not."""
-        return self.states[:, :, self.model.equations.counter(self.model.totalled[outcome])]
+        return self._path(self.model.equations.counter(self.model.totalled[outcome]))
+
+    def _path(self, position: int) -> np.ndarray:
+        return self.states[:, :, position if self.kept is None else self.kept.index(position)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -284,11 +288,23 @@ class Model:
         values: Values,
         courses: Courses | None = None,
         tolerance: float = ode.TOLERANCE,
+        series: Collection[str] | None = None,
     ) -> Solution:
-        """Solve from time 0, for rising `times` and complete `values`."""
+        """Solve from time 0, for rising `times` and complete `values`.
+
+        With `series`, only the states that those observe are kept, which spares a fit much memory.
+        """
         times = np.asarray(times, dtype=float)
-        states = self.solve_states(times, values, courses or {}, self.equations.size, tolerance)
-        return Solution(self, times, states)
+        kept = None if series is None else sorted(set(chain(*map(self._observed_by, series))))
+        wanted = np.arange(self.equations.size) if kept is None else np.array(kept)
+        states = self.solve_states(times, values, courses or {}, wanted, tolerance)
+        return Solution(self, times, states, kept)
+
+    def _observed_by(self, series: str) -> list[int]:
+        if not (level := self.file.observe[series].level):
+            return [self.equations.counter(self.totalled[series])]
+        parts = (self.stratification.compartments.get(name, [name]) for name in level)
+        return [self.equations.state_index[name] for name in chain(*parts)]
 
     def solve_by_chance(
         self,
@@ -315,8 +331,8 @@ class Model:
         part = self.active_parts.of(batch)
         states = part.solved(
             batch,
-            self.equations.size,
-            lambda own, n: part.sampler.sample(own, times, n, seed, start)[0],
+            np.arange(self.equations.size),
+            lambda own, wanted: part.sampler.sample(own, times, wanted, seed, start)[0],
         )
         return Solution(self, times, states)
 
@@ -340,7 +356,12 @@ class Model:
         return Batch(parameters.T, initial.T, by_position)
 
     def solve_states(
-        self, times: np.ndarray, values: Values, courses: Courses, width: int, tolerance: float
+        self,
+        times: np.ndarray,
+        values: Values,
+        courses: Courses,
+        wanted: np.ndarray,
+        tolerance: float,
     ) -> np.ndarray:
         draws = _draw_count(values, courses)
         timed = frozenset().union(*(when.names for when in self.equations.steps.values()))
@@ -348,19 +369,19 @@ class Model:
             groups = np.array_split(np.arange(draws), math.ceil(draws / DRAWS_WITH_OWN_STEPS))
             parts = (_some_draws(values, courses, rows) for rows in groups)
             return np.concatenate(
-                [self.solve_states(times, *part, width, tolerance) for part in parts]
+                [self.solve_states(times, *part, wanted, tolerance) for part in parts]
             )
         batch = self.batch(values, courses)
         if self.is_fractional(values) or (self.has_order and "order" in courses):
-            return self._fractional.solve(batch, times, width, tolerance)
+            return self._fractional.solve(batch, times, wanted, tolerance)
         part = self.active_parts.of(batch)
 
-        def solve(own: Batch, states: int) -> np.ndarray:
+        def solve(own: Batch, states: np.ndarray) -> np.ndarray:
             if self.file.discrete:
                 return discrete.solve(part.integrator.rhs, own, times, states)
             return part.integrator.solve(own, times, states, tolerance)
 
-        return part.solved(batch, width, solve)
+        return part.solved(batch, wanted, solve)
 
     def simulate(self, times: ArrayLike, set: Values | None = None) -> "pd.DataFrame":
         """A column per compartment, indexed by time. The initial values hold at time 0.

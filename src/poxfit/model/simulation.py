@@ -84,14 +84,15 @@ def sample(
     rising, order = np.unique(asked, return_inverse=True)
     part = model.without_counters.active_parts.of(model.without_counters.batch(values, {}))
 
-    def run(own: Batch, width: int) -> np.ndarray:
-        states, status = part.sampler.sample(own, rising, width, int(seed))
+    def run(own: Batch, wanted: np.ndarray) -> np.ndarray:
+        states, status = part.sampler.sample(own, rising, wanted, int(seed))
         if status.any():
             raise InputError(f"{model.source}: flows: {FAILURES[int(status.max())]}")
         return states
 
     for count in sorted({1, int(runs)}):  # one run first, so that a hopeless model fails soon
-        states = part.solved(model.without_counters.batch(values, {}, count), len(people), run)
+        batch = model.without_counters.batch(values, {}, count)
+        states = part.solved(batch, np.arange(len(people)), run)
     return (states if np.array_equal(rising, asked) else states[:, order]).astype(np.int64)
 
 
@@ -101,7 +102,7 @@ def _states(
     asked = _checked_times(times)
     rising, order = np.unique(asked, return_inverse=True)
     states = model.without_counters.solve_states(
-        rising, values, {}, len(model.compartments), tolerance
+        rising, values, {}, np.arange(len(model.compartments)), tolerance
     )
     return states if np.array_equal(rising, asked) else states[:, order]
 

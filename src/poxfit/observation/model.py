@@ -60,19 +60,31 @@ class ObservationModel:
         return np.union1d(times, [when for when in fixed if 0 < when < times[-1]])
 
     def solve(
-        self, draws: Draws, t0: np.ndarray, t1: np.ndarray, tolerance: float = TOLERANCE
+        self,
+        draws: Draws,
+        t0: np.ndarray,
+        t1: np.ndarray,
+        tolerance: float = TOLERANCE,
+        only: Collection[str] | None = None,
     ) -> Solution:
-        """The process, at every time that `expected` needs for these periods."""
+        """The process, as `expected` needs it for these periods: of any series, or `only` some."""
         times = self.times(np.union1d(t0, t1))
-        return self.model.solve(times, draws.values, draws.courses, tolerance)
+        series = only and [part for name in only for part in self._summed_from(name) or [name]]
+        return self.model.solve(times, draws.values, draws.courses, tolerance, series)
+
+    def _summed_from(self, series: str) -> list[str]:
+        """Its parts, if reporting differs by level: the total can then be had no other way."""
+        observe = self.model.file.observe
+        parts = next(iter(self.model.stratification.splits(series)), [])
+        alike = all(_reporting(observe[part]) == _reporting(observe[series]) for part in parts)
+        return [] if alike else parts
 
     def expected(
         self, series: str, solution: Solution, draws: Draws, t0: np.ndarray, t1: np.ndarray
     ) -> np.ndarray:
         """Mean reports by draw and period. NaN where the model has no solution."""
         observed, times = self.model.file.observe[series], solution.times
-        parts = next(iter(self.model.stratification.splits(series)), [])
-        if any(_reporting(self.model.file.observe[part]) != _reporting(observed) for part in parts):
+        if parts := self._summed_from(series):
             return np.sum([self.expected(part, solution, draws, t0, t1) for part in parts], axis=0)
         if observed.level:
             path = np.sum([solution.state(name) for name in observed.level], axis=0)
@@ -98,8 +110,9 @@ class ObservationModel:
         so_far = detection * path if detection.shape[1] == 1 else _so_far(detection * np.diff(path))
         mean = _at(times, so_far, t1) - _at(times, so_far, t0)
         part = self.model.stratification.parts.get(series)
-        mean = mean * self.recorded.get(part.series if part else series, 1)
-        return np.maximum(mean, 0) * self.weekday_factors(series, t0, t1)
+        recorded = self.recorded.get(part.series if part else series, 1)
+        mean *= recorded * self.weekday_factors(series, t0, t1)
+        return np.maximum(mean, 0, out=mean)
 
     def detection(self, series: str, draws: Draws, t0: np.ndarray, t1: np.ndarray) -> np.ndarray:
         """The share reported, by draw and period. An axis along which it is the same has size 1."""
@@ -152,13 +165,14 @@ class ObservationModel:
 
 
 def _reporting(observed: Observed) -> tuple[object, ...]:
-    """Where this differs by level, a total can only be had as the sum of its parts."""
     return observed.detection, observed.delay, observed.stay
 
 
 def _at(times: np.ndarray, path: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """(draw, wanted), from a path by draw and time."""
     nearest = np.minimum(np.searchsorted(times, wanted), len(times) - 1)
+    if len(wanted) and np.array_equal(times[run := slice(nearest[0], nearest[-1] + 1)], wanted):
+        return path[:, run]  # no copy
     if np.array_equal(times[nearest], wanted):
         return path[:, nearest]
     return PiecewiseLinear(times, path).at(wanted)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import poxfit
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
+from poxfit.model.spec.loading import BUNDLED
 from poxfit.model.spec.pruning import without_idle
 
 MPOX = poxfit.load_model("mpox")
@@ -35,3 +36,16 @@ def test_one_draw_with_doses_is_enough_and_a_failed_draw_is_blank_throughout():
         solution = MPOX.solve([30], MPOX.values(given))
         assert (solution.state("V")[1, 0] > 0) == protected and solution.state("V")[0, 0] == 0
         assert np.isnan(solution.states[2]).all()
+
+
+@pytest.mark.parametrize("series", [["cases"], ["deaths"], ["deaths", "cases"]])
+def test_some_series_are_solved_as_among_all_even_if_one_stays_empty(series, model_from):
+    model = model_from(
+        (BUNDLED / "seir.yaml").read_text().replace("f: {value: 0.01", "f: {value: 0")
+    )
+    values = model.values({"beta": np.array([0.3, np.nan])})
+    assert len(model.active_parts.of(model.batch(values, {})).kept) == model.equations.size - 2
+    some, whole = (model.solve([30, 90], values, series=each) for each in (series, None))
+    assert some.states.shape == (2, 2, len(series)) and list(some.failed) == [False, True]
+    for name in series:
+        np.testing.assert_array_equal(some.total(name), whole.total(name))

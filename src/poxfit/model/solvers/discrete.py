@@ -11,8 +11,10 @@ from poxfit.model.solvers.jit.simd import LANES
 from poxfit.model.spec.equations import Equations
 
 
-def solve(rhs: Callable[..., None], batch: Batch, times: np.ndarray, width: int) -> np.ndarray:
-    """The first `width` states by draw and time. A step's flows are spread evenly over it."""
+def solve(
+    rhs: Callable[..., None], batch: Batch, times: np.ndarray, wanted: np.ndarray
+) -> np.ndarray:
+    """The `wanted` states by draw and time. A step's flows are spread evenly over it."""
     draws, blocks = len(batch.initial), math.ceil(len(batch.initial) / LANES)
     padded = np.minimum(np.arange(blocks * LANES), draws - 1)
 
@@ -29,7 +31,7 @@ def solve(rhs: Callable[..., None], batch: Batch, times: np.ndarray, width: int)
         position + 1: in_lanes(np.broadcast_to(course.at(steps), (draws, len(steps))))
         for position, course in batch.courses.items()
     }
-    out = np.empty((blocks, LANES, len(times), width))
+    out = np.empty((blocks, LANES, len(times), len(wanted)))
     step = 0
     with np.errstate(all="ignore"):
         for slot, time in enumerate(times.tolist()):
@@ -42,8 +44,8 @@ def solve(rhs: Callable[..., None], batch: Batch, times: np.ndarray, width: int)
                 y += dy
                 step += 1
             state = y if step == time else y - (step - time) * dy
-            out[:, :, slot] = state[:, :width].transpose(0, 2, 1)
-    states = out.reshape(blocks * LANES, len(times), width)[:draws]
+            out[:, :, slot] = state[:, wanted].transpose(0, 2, 1)
+    states = out.reshape(blocks * LANES, len(times), len(wanted))[:draws]
     states[~np.isfinite(y).all(axis=1).ravel()[:draws]] = np.nan
     return states
 

@@ -49,22 +49,24 @@ class Integrator:
             self._kernels[method] = Kernel("integrate", ARGUMENTS.values(), _write, *given)
         return self._kernels[method]
 
-    def solve(self, batch: Batch, times: np.ndarray, width: int, tolerance: float) -> np.ndarray:
-        """The first `width` states by draw and rising time. A failed draw is all NaN."""
+    def solve(
+        self, batch: Batch, times: np.ndarray, wanted: np.ndarray, tolerance: float
+    ) -> np.ndarray:
+        """The `wanted` states by draw and rising time. A failed draw is all NaN."""
         schedule = Schedule.of(batch, times)
         usual = max(USUAL_STEPS, min(times[-1], LONG_RUN) / 4) * (1e-6 / tolerance) ** 0.2
         usual += len(schedule.stops)
         # Explicit steps go on while they are on course to cost less than the stiff method would.
         stiff_cost = usual * (5 + self.equations.size**2 / 150)
         patience = EXPLICIT_TIMES_USUAL * usual, stiff_cost / (times[-1] or 1)
-        states, given_up = self._run(RungeKutta, batch, schedule, width, tolerance, patience)
+        states, given_up = self._run(RungeKutta, batch, schedule, wanted, tolerance, patience)
         if given_up.any():
             states[given_up] = np.nan
             given_up &= np.isfinite(np.hstack([batch.parameters, batch.initial])).all(axis=1)
         if given_up.any():
             stiff = batch.take(given_up)
             patience = STIFF_TIMES_USUAL * usual, MOST_TIMES_USUAL * usual / (times[-1] or 1)
-            again, failed = self._run(Rosenbrock, stiff, schedule, width, tolerance, patience)
+            again, failed = self._run(Rosenbrock, stiff, schedule, wanted, tolerance, patience)
             again[failed] = np.nan
             states[given_up] = again
         return states
@@ -74,12 +76,12 @@ class Integrator:
         method: type[Stepper],
         batch: Batch,
         schedule: Schedule,
-        width: int,
+        wanted: np.ndarray,
         tolerance: float,
         patience: tuple[float, float],
     ) -> tuple[np.ndarray, np.ndarray]:
         """The states by draw and time, and which draws were given up."""
-        out = np.empty((schedule.slots[-1] + 1, width, len(batch) + -len(batch) % LANES))
+        out = np.empty((schedule.slots[-1] + 1, len(wanted), len(batch) + -len(batch) % LANES))
         tries, kernel = np.empty(out.shape[2]), self._kernel(method)
 
         def run(chunk: slice) -> None:
@@ -91,7 +93,8 @@ class Integrator:
                 patience=patience[0],
                 allowance=patience[1],
                 out=out[:, :, chunk],
-                width=width,
+                width=len(wanted),
+                wanted=wanted.astype(np.int64),
                 out_draws=out.shape[2],
                 tries=tries[chunk],
                 workspace=np.empty((method.workspace(self.equations), LANES)),

@@ -37,9 +37,9 @@ class Sampler:
         return Kernel("sample", ARGUMENTS.values(), write, self.equations)
 
     def sample(
-        self, batch: Batch, times: np.ndarray, width: int, seed: int, start: float = 0.0
+        self, batch: Batch, times: np.ndarray, wanted: np.ndarray, seed: int, start: float = 0.0
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The first `width` states by run and time, and each run's status. A failed run is NaN.
+        """The `wanted` states by run and time, and each run's status. A failed run is NaN.
 
         A run's random numbers depend only on the seed and on its place in the batch.
         """
@@ -47,13 +47,13 @@ class Sampler:
         people = batch.initial[:, : len(self.equations.compartments)]
         status = np.where((people > LATEST).any(axis=1), ENDLESS, FINE).astype(float)
         status[~np.isfinite(batch.initial).all(axis=1)] = UNDEFINED
-        wanted = np.arange(len(times))
+        slots = np.arange(len(times))
         if self.discrete:
-            times, wanted = np.unique(np.maximum(np.floor(times), start), return_inverse=True)
+            times, slots = np.unique(np.maximum(np.floor(times), start), return_inverse=True)
             steps = np.arange(math.floor(start), math.floor(times[-1]) + 1, dtype=float)
             batch = _held_over(steps, batch)
         kernel, schedule = self._kernel, Schedule.of(batch, times, start)
-        out = np.empty((len(batch), len(times), width))
+        out = np.empty((len(batch), len(times), len(wanted)))
 
         def run(chunk: slice) -> None:
             part = batch.take(chunk)
@@ -64,13 +64,14 @@ class Sampler:
                 keys=keys[chunk],
                 slot_count=len(times),
                 out=out[chunk],
-                width=width,
+                width=len(wanted),
+                wanted=wanted.astype(np.int64),
                 status=status[chunk],
             )
 
         in_chunks(run, len(batch), CHUNK)
         out[status != FINE] = np.nan
-        return (out[:, wanted] if len(wanted) > len(times) else out), status
+        return (out[:, slots] if len(slots) > len(times) else out), status
 
     @cached_property
     def _by_group(self) -> list[int]:

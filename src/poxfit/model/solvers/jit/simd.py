@@ -12,6 +12,7 @@ from poxfit.model.spec.formulas.expressions import NUMERIC, Operations
 
 # Draws that step together, so that one instruction serves several.
 LANES = 16
+CACHE_LINE = 8  # numbers
 MOST_ON_STACK = 2**18  # bytes
 NUMBER, INDEX = ir.DoubleType(), ir.IntType(64)
 VECTOR = ir.VectorType(NUMBER, LANES)
@@ -100,6 +101,16 @@ class Rows:
 
     def __setitem__(self, row: Any, value: Any) -> None:
         self.code.ir.store(self.code.lanes(value).value, self._at(row), align=8)
+
+    def prefetch(self, row: Any) -> None:
+        """A hint that this row will be written. It is harmless past the end of the memory."""
+        flag = ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [NUMBERS, flag, flag, flag])
+        hint = self.code.ir.module.declare_intrinsic("llvm.prefetch.p0", fnty=signature)
+        for_writing, second_level, as_data = flag(1), flag(2), flag(1)
+        for line in range(0, self.code.width, CACHE_LINE):
+            address = self.shifted(row, line).pointer
+            self.code.ir.call(hint, [address, for_writing, second_level, as_data])
 
 
 class Variables:

@@ -11,7 +11,16 @@ from llvmlite import ir
 
 from poxfit.model.solvers.jit.draws import BATCH_ARGUMENTS, DrawLoop
 from poxfit.model.solvers.jit.rhs import RhsWriter, rhs_function
-from poxfit.model.solvers.jit.simd import INDEX, NUMBER, NUMBERS, Code, Rows, Variables, Vector
+from poxfit.model.solvers.jit.simd import (
+    INDEX,
+    INDICES,
+    NUMBER,
+    NUMBERS,
+    Code,
+    Rows,
+    Variables,
+    Vector,
+)
 from poxfit.model.spec.equations import Equations
 
 FIRST_STEP, LEAST_STEP = 0.1, 1e-13
@@ -23,7 +32,8 @@ ARGUMENTS = {
     "patience": NUMBER,  # steps that a draw may take,
     "allowance": NUMBER,  # and how many more for each time unit that it has covered
     "out": NUMBERS,  # by slot, state and draw
-    "width": INDEX,  # states in `out`
+    "width": INDEX,  # states in `out`,
+    "wanted": INDICES,  # and their positions
     "out_draws": INDEX,  # `out` may be part of a larger batch
     "tries": NUMBERS,  # steps taken; infinite if the draw was given up
     "workspace": NUMBERS,  # for what is too large for the stack
@@ -114,6 +124,8 @@ class Stepper:
                 with code.ir.if_then(code.ir.icmp_signed(">=", slot, INDEX(0))):
                     out = draws.own(given.out, given.out_draws)
                     with code.loop(given.width) as row:
-                        out[code.index(slot, given.width, row)] = self.y[row]
+                        place = code.index(slot, given.width, row)
+                        out[place] = self.y[code.item(given.wanted, row)]
+                        out.shifted(numbers=code.width).prefetch(place)  # for the next draws
             draws.own(given.tries)[0] = now.tries
         code.ir.ret_void()

@@ -24,7 +24,8 @@ ARGUMENTS = {
     "keys": INDICES,  # each run's, for its random numbers
     "slot_count": INDEX,
     "out": NUMBERS,  # by run, slot and state
-    "width": INDEX,  # states in `out`
+    "width": INDEX,  # states in `out`,
+    "wanted": INDICES,  # and their positions
     "status": NUMBERS,  # by run
 }
 FINE, UNDEFINED, ENDLESS = range(3)
@@ -121,6 +122,7 @@ class Outbreak:
                 with code.ir.if_then(code.ir.icmp_signed(">=", slot, INDEX(0))):
                     place = code.index(code.index(run, given.slot_count, slot), given.width)
                     with code.loop(given.width) as row:
-                        Rows(code, given.out, 1).shifted(place)[row] = self.y[row]
+                        state = self.y[code.item(given.wanted, row)]
+                        Rows(code, given.out, 1).shifted(place)[row] = state
             draws.own(given.status)[0] = now.status
         code.ir.ret_void()
