@@ -20,13 +20,13 @@ def fitted_table(
     """
     table = problem.observations.table
     observation, t0, t1 = problem.observation, table["t0"].to_numpy(), table["t1"].to_numpy()
-    solved = [(observation.solve(draws, t0, t1), draws) for draws in (best, posterior.draws)]
     history = (table["role"] == HISTORY).to_numpy()
     parts = []
     position = {name: i for i, name in enumerate(problem.known)}
     for name, each in problem.model.stratification.parts.items():
         if each.series in position and name in table and table[name].notna().any():
             position[name] = position[each.series]  # its own noise is only that of the split
+    solved = [(observation.solve(d, t0, t1, only=position), d) for d in (best, posterior.draws)]
     for series, i in position.items():
         mean = np.vstack([observation.expected(series, *each, t0, t1) for each in solved])
         observed = table[series].to_numpy()

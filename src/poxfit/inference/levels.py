@@ -88,7 +88,10 @@ def level_table(fit: FittedModel, seen: Observations) -> pd.DataFrame:
     if not wholes:
         return pd.DataFrame(columns=COLUMNS)
     table = seen.table[seen.table["role"].isin(FITTED_ROLES)]
-    solved = [(observation.solve(each, seen.t0, seen.t1), each) for each in (fit.best, fit.draws)]
+    series = [*wholes, *(name for name, part in record.parts.items() if part.series in wholes)]
+    solved = [
+        (observation.solve(d, seen.t0, seen.t1, only=series), d) for d in (fit.best, fit.draws)
+    ]
 
     def fitted(name: str) -> np.ndarray:
         """The best fit's, and then each draw's."""
