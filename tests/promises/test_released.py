@@ -41,14 +41,15 @@ def key_paths(document, path=()):
     return {path}.union(*(key_paths(value, (*path, key)) for key, value in document.items()))
 
 
-def refit(project, release):
+def refit(project, release, analyses):
     """What `poxfit refit` said, once its history and its columns are checked."""
     records = {path: path.read_bytes() for path in project.glob("history/*/*/*")}
     said = python(project, "-m", "poxfit", "refit")
     assert {path: path.read_bytes() for path in records} == records
     results = project / "results"
-    for first in project.glob("history/*/0001_*/fit.json"):
-        fits = pd.read_csv(results / first.parents[1].name / "estimate_history.csv")
+    for name in analyses:
+        fits = pd.read_csv(results / name / "estimate_history.csv")
+        first = next(project.glob(f"history/{name}/0001_*/fit.json"))
         r0 = fits.loc[fits["quantity"] == "r0", "value"]
         assert len(r0) == 2
         assert r0.iloc[0] == pytest.approx(json.loads(first.read_bytes())["r0"]["value"])
@@ -84,7 +85,7 @@ def test_no_public_name_of_a_release_is_gone(release):
 def test_a_project_of_the_first_release_refits_on_top_of_its_history(release, project):
     assert {"InputError", "fit", "load_model", "prcc", "read_counts"} <= set(poxfit.__all__)
     append(project / "data/counts.csv", "North,2024-03-03,210,9")
-    said = refit(project, release)
+    said = refit(project, release, ["town", "bundled"])
     assert "from 428 to 638 cases" in said
     assert "left out" not in said
     assert "Changed as well: poxfit's version." in said  # and no key that was added since
@@ -96,7 +97,7 @@ def test_a_project_with_districts_and_ages_refits_on_top_of_its_history(release,
     week = "2024-02-26,2024-03-03"
     append(project / "data/districts.csv", f"North,{week},120,2", f"South,{week},14,0")
     append(project / "data/ages.csv", f"{week},160,95,5,27")
-    said = refit(project, release)
+    said = refit(project, release, ["ages", "districts-north", "districts-south"])
     for change in ("de 327 à 447 cas", "de 43 à 57 cas", "de 576 à 831 cas"):
         assert change in said
     assert list(pd.read_csv(project / "results/ages/forecast_scores.csv")["observed"]) == [255]
