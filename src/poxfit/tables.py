@@ -47,6 +47,10 @@ def interval_columns(*names: str) -> list[str]:
     return [f"{name}{end}" for name in names for end in ("", "_low", "_high")]
 
 
+def days_in(periods: pd.DataFrame) -> pd.Series:
+    """Each period's length, with both its `start` and its `end`."""
+    return (periods["end"] - periods["start"]).dt.days + 1
+
+
 def with_days(periods: pd.DataFrame) -> pd.DataFrame:
-    """With each period's length in `days`."""
-    return periods.assign(days=(periods["end"] - periods["start"]).dt.days + 1)
+    return periods.assign(days=days_in(periods))

@@ -19,6 +19,7 @@ from poxfit.inference.estimation import Estimation
 from poxfit.inference.intervals import BAND, Total
 from poxfit.observation.periods import Observations
 from poxfit.observation.roles import PROVISIONAL
+from poxfit.tables import days_in
 
 PATHS = 4000
 RECENT = 8  # periods
@@ -36,7 +37,7 @@ def next_periods(seen: Observations, count: int) -> pd.DataFrame:
     """Calendar months or years if the data are; else as long as the latest periods."""
     latest = seen.table.dropna(subset="start").tail(RECENT)
     first = pd.Timestamp(seen.end) + DAY
-    days = int(((latest["end"] - latest["start"]) / DAY + 1).quantile(0.5, "nearest"))
+    days = int(days_in(latest).quantile(0.5, "nearest"))
     calendar = (latest["end"] + DAY).dt.is_month_start.all() and days >= 28
     step = pd.DateOffset(months=round(days / 30.4)) if calendar else pd.DateOffset(days=days)
     edges = pd.DatetimeIndex([first + step * i for i in range(count + 1)])
@@ -55,10 +56,10 @@ def baseline_paths(
     """The hubs' flat baseline, per day so that lengths may differ."""
     past = seen.table.assign(**{CASES: seen.final_cases})
     past = past[past["role"] != PROVISIONAL].dropna(subset=["start", CASES])
-    per_day = past[CASES] / ((past["end"] - past["start"]) / DAY + 1)
+    per_day = past[CASES] / days_in(past)
     skipped = int((seen.table["role"] == PROVISIONAL).sum())
     paths = flat_baseline(per_day.to_numpy(), skipped + len(periods), PATHS, rng)[:, skipped:]
-    return paths * ((periods["end"] - periods["start"]) / DAY + 1).to_numpy()
+    return paths * days_in(periods).to_numpy()
 
 
 class Ensemble:

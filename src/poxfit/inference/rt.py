@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from poxfit.inference.intervals import BAND, RECENT_DAYS, CurrentRt, RtNote
-from poxfit.inference.methods.rml import Posterior
+from poxfit.inference.methods.rml import Posterior, even_deviates
 from poxfit.inference.problem import Problem
 from poxfit.model.analysis.reproduction import effective_reproduction
 from poxfit.model.draws import Draws
@@ -35,7 +34,7 @@ def _rt_of_draws(
     spread = np.outer(posterior.given.walk, unknowns.unresolved(times))
     courses = {}
     for name, most in unknowns.varying.items():
-        deviates = ndtri((rng.permutation(len(draws)) + 0.5) / len(draws))
+        deviates = even_deviates(len(draws), rng)
         strayed = draws.courses[name].at(times) * np.exp(deviates[:, None] * spread)
         courses[name] = PiecewiseLinear(times, np.minimum(strayed, most))
     solution = problem.model.solve(times, draws.values, draws.courses)

@@ -14,6 +14,7 @@ from poxfit.forecasting.settings import Outlook
 from poxfit.inference.estimation import stream
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.intervals import BAND
+from poxfit.inference.methods.rml import even_deviates
 from poxfit.inference.parameters import Scale
 from poxfit.interventions.plans import make_plans
 from poxfit.interventions.projection import project
@@ -98,7 +99,7 @@ def _with_priors(
                 continue
             scale, count = Scale(*quantity.range), len(fit.draws)
             low, high = (scale.position(end.evaluate({})) for end in quantity.prior)
-            deviates = ndtri((rng.permutation(count) + 0.5) / count) / ndtri(BAND[1])
+            deviates = even_deviates(count, rng) / ndtri(BAND[1])
             sample = scale.value((low + high) / 2 + (high - low) / 2 * deviates)
             drawn.setdefault(name, np.clip(sample, *quantity.range))
             names.append(name)

@@ -24,6 +24,7 @@ from poxfit.observation.roles import FITTED, FITTED_ROLES, HISTORY, POOLED, PROV
 from poxfit.observation.series.under_way import from_before_time_0
 from poxfit.observation.series.weekdays import WeekdayPattern, weekday_patterns
 from poxfit.observation.settings import ObservationSettings
+from poxfit.tables import days_in
 
 REGULAR = 4  # periods of one length, after which a shorter one is unfinished
 
@@ -63,7 +64,7 @@ class Observations:
     @property
     def typical_days(self) -> float:
         dated = self.table.dropna(subset="start")
-        return float(((dated["end"] - dated["start"]) / DAY + 1).median()) if len(dated) else 7.0
+        return float(days_in(dated).median()) if len(dated) else 7.0
 
 
 def observe(
@@ -153,7 +154,7 @@ def observe(
 def _withhold_unfinished(table: pd.DataFrame, incomplete: np.ndarray) -> list[Notice]:
     """A short last period may hold none of its week's report, or all of it."""
     rows = table[table["role"] != HISTORY]
-    days = ((rows["end"] - rows["start"]) / DAY + 1).to_numpy()
+    days = days_in(rows).to_numpy()
     before, notices = days[-REGULAR - 1 : -1], []
     regular = len(before) == REGULAR and np.ptp(before) <= before.max() / 10  # months differ a bit
     if regular and days[-1] < 0.9 * before.min() and rows["role"].iloc[-1] == FITTED:

@@ -29,6 +29,11 @@ class Posterior:
     convergence: Convergence | None = None  # of Markov chains
 
 
+def even_deviates(count: int, rng: np.random.Generator) -> np.ndarray:
+    """Standard normal ones, at evenly spaced quantiles and in random order."""
+    return ndtri((rng.permutation(count) + 0.5) / count)
+
+
 def _pick(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return (weights.cumsum(axis=-1)[..., :-1] < shares[:, None]).sum(axis=1)
 

@@ -22,7 +22,7 @@ from poxfit.notices import Notice
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.observation.model import ObservationModel
 from poxfit.observation.roles import FITTED_ROLES, PROVISIONAL
-from poxfit.tables import with_days
+from poxfit.tables import days_in
 
 LEAST_DAYS = 14  # a shorter gap is ordinary in any small outbreak
 FEWER_REPORTED = 0.2  # a second answer is given for this share of the fitted detection
@@ -40,7 +40,7 @@ def case_free_time(periods: pd.DataFrame) -> tuple[date, date] | None:
         return None
     last, since = periods.loc[with_cases[-1]], periods.loc[with_cases[-1] :].iloc[1:]
     since = since[since["role"] != PROVISIONAL]
-    days = with_days(since)["days"].sum()
+    days = days_in(since).sum()
     trusted = since["role"].isin(FITTED_ROLES).all() and (since["observed"] == 0).all()
     if days < LEAST_DAYS or not trusted or (since["end"].iloc[-1] - last["end"]).days != days:
         return None

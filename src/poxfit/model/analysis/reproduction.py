@@ -67,11 +67,12 @@ def _unlisted_infected(model: Model) -> Iterator[tuple[str, str]]:
                     yield flow, name
 
 
-def _slopes_without_infection(model: Model, point: Values, step: float) -> Slopes:
+def _slopes_without_infection(
+    model: Model, point: Values, importing: frozenset[str], draws: int, step: float
+) -> Slopes:
     """By a complex `step` in each infected compartment, with importation left out."""
-    importing = importing_flows(model, point)
     slopes: dict[str, dict[str, Any]] = {name: {} for name in model.file.flows}
-    infected, draws = model.file.infected, max(np.size(value) for value in point.values())
+    infected = model.file.infected
     together = max(AT_ONCE // (draws * (len(model.file.flows) + len(model.file.let))), 1)
     for first in range(0, len(infected), together):
         # A first axis holds the step in each of these compartments.
@@ -89,11 +90,12 @@ def basic_reproduction(model: Model, values: Values) -> Reproduction:
     """R0 at the disease-free state, for complete `values`."""
     require_infection(model)
     point = disease_free_point(model, values)
-    zeros = np.zeros(max(np.size(value) for value in point.values()))
+    importing, draws = importing_flows(model, point), max(map(np.size, point.values()))
+    zeros = np.zeros(draws)
     blocks = {model.file.infected, model.hosts.cycle, *model.hosts.infected.values()}
 
     def by_block(step: float) -> dict[tuple[str, ...], np.ndarray]:
-        slopes = _slopes_without_infection(model, point, step)
+        slopes = _slopes_without_infection(model, point, importing, draws, step)
         return {b: zeros + next_generation_radius(model.file.flows, slopes, b) for b in blocks}
 
     radius = by_block(STEP)

@@ -66,10 +66,11 @@ def check_names(file: ModelFile, source: str, by_level: Collection[str] = ()) ->
             sections[name] = section
     defined = ["t", *sections]
     quantities = file.parameters | file.compartments
-    for name, expression in starting_definitions(file).items():
+    definitions = starting_definitions(file)
+    for name, expression in definitions.items():
         known(f"{sections[name]}.{name}", sorted(expression.names), defined, "defined")
     try:
-        in_order(starting_definitions(file))
+        ordered = in_order(definitions)
     except CycleError as error:
         cycle = error.args[1][::-1]
         refuse(
@@ -77,7 +78,7 @@ def check_names(file: ModelFile, source: str, by_level: Collection[str] = ()) ->
             f"it refers to itself ({' uses '.join(cycle)}). Define it from other names.",
         )
     timed = {"t"}
-    for name in in_order(definitions := starting_definitions(file)):
+    for name in ordered:
         if definitions[name].names & timed and name not in file.compartments:
             timed.add(name)
             if name in file.parameters:
