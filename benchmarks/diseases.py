@@ -100,6 +100,7 @@ def simulated(names, each):
                 table = simulate(disease, last_rt, rng)
             summary = fitted(disease, table[:-4]).summary()
             r0 = summary["r0"]["at_start"] or summary["r0"]
+            coming, forecast = table["cases"][-4:].sum(), summary["next_four_weeks"]
             yield {
                 "disease": name,
                 "shape": shape,
@@ -107,7 +108,7 @@ def simulated(names, each):
                 **against("R0", r0, R0),
                 **against("Rt", summary["rt"], last_rt),
                 **against("fatality", summary["fatality_ratio"], disease.fatality),
-                **against("forecast", summary["next_four_weeks"], table["cases"][-4:].sum()),
+                "forecast held": forecast["low"] <= coming <= forecast["high"],
             }
 
 
