@@ -2,9 +2,11 @@ import ast
 import re
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import grimp
 import pytest
 
 CHECKOUT = Path(__file__).parents[1]
@@ -32,6 +34,15 @@ def test_every_import_is_declared_with_a_lowest_version():
     outside = set(imported()) - sys.stdlib_module_names - {"poxfit"}
     assert "numpy" in outside
     assert not {m for m in outside if not declared & set(map(name_of, providers.get(m, [m])))}
+
+
+@pytest.mark.slow
+def test_no_modules_import_each_other_in_a_circle():
+    """Even inside a function. The root names all that is public, and loads it only when asked."""
+    graph = grimp.build_graph("poxfit", cache_dir=None)
+    imports = {it: graph.find_modules_directly_imported_by(it) for it in graph.modules - {"poxfit"}}
+    order = list(TopologicalSorter(imports).static_order())  # or CycleError, with the circle
+    assert order.index("poxfit.model.model") < order.index("poxfit.config")
 
 
 def test_every_dependency_is_pinned():
