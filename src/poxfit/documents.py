@@ -141,7 +141,8 @@ def validate(schema: type[SectionT], document: object, source: object) -> Sectio
     place = _place(document, fault["loc"], keep_last=fault["type"] == "missing")
     if fault["type"] == "extra_forbidden":
         cause = f"unknown key. {suggest(fault['loc'][-1], _keys_at(schema, fault['loc'][:-1]))}"
-        cause += " Or check its indentation." * isinstance(fault["input"], dict)
+        if isinstance(fault["input"], dict):
+            cause += " Or check its indentation."
     elif fault["type"] == "missing":
         cause = "this key is required. Add it."
     elif fault["type"] == "value_error":

@@ -53,7 +53,8 @@ def test_another_language_changes_only_the_jobs_that_write_words(project):
     after = project.plan()
     assert set(after.analyses["a"]) >= ANSWERS | LATER
     assert changed(before, after) == {("a", "figures")}
-    assert {job for job in after.run if after.run[job] != before.run[job]} == {"summary", "report"}
+    rerun = {job for job in after.run if after.run[job] != before.run[job]}
+    assert rerun == {"summary", "brief", "report"}
 
 
 def test_a_model_file_counts_by_its_content_and_not_its_date(project):

@@ -61,6 +61,13 @@ def test_a_run_writes_every_table_and_figure_though_another_analysis_fails(finis
     assert finished.first.returncode == 2
 
 
+def test_the_brief_waits_for_no_figure_but_the_page_does(copied):
+    shutil.rmtree(copied / "results/a/figures")
+    (copied / "results/a/stages/figures.json").unlink()
+    assert "figures" not in would_run(copied, "results/brief.pdf")
+    assert "figures" in would_run(copied, "results/report.html")
+
+
 def test_r0_is_that_of_the_growth_rate(finished):
     growth = 0.385 / 7  # the counts grow 47% a week
     expected = (1 + growth / 0.19) * (1 + growth / 0.18)

@@ -9,6 +9,7 @@ from poxfit.analysis.stages import STAGES
 from poxfit.pipeline.hooks import REFUSED
 from poxfit.pipeline.layout import batch_mark, folders_of, is_current, job_path, outputs
 from poxfit.pipeline.processes.shell import COMMAND
+from poxfit.pipeline.run_stages import RUN_STAGES
 
 NOTHING = "(?!)"
 ENTRY_OF = {name: entry for entry, names in PLAN.places.items() for name in names}
@@ -78,11 +79,19 @@ def before_batch(wildcards):
     return of_entry(names, *{STAGES[each] for name in names for each in PLAN.analyses[name]})
 
 
-def everything(wildcards):
-    stages = [(stage, name) for name in PLAN.single for stage in PLAN.analyses[name]]
-    paths = [path for each in stages for path in outputs(*each)]
-    paths += [path.as_posix() for each in stages for path in folders_of(*each)]
-    return paths + [batch_mark(batch).as_posix() for batch in PLAN.batches]
+def before_run_stage(run_stage):
+    def paths(wildcards):
+        read = PLAN.read_by(run_stage.name)
+        stages = [(stage, name) for name in PLAN.single for stage in read[name]]
+        found = [Path(path) for each in stages for path in (*outputs(*each), *folders_of(*each))]
+        if run_stage.reads:
+            found += map(batch_mark, PLAN.batches)
+        for each in run_stage.after:
+            if each in PLAN.run:
+                found += [*RUN_STAGES[each].outputs(PLAN.gathered), *RUN_STAGES[each].folders]
+        return [path.as_posix() for path in found]
+
+    return paths
 
 
 def asked_for_alone(wildcards):
@@ -96,7 +105,3 @@ def asked_for_alone(wildcards):
 def figures_in(folder, category):
     """A folder of figures, which `snakemake --report` shows."""
     return report(directory(folder), patterns=["{figure}.png"], category=category)
-
-
-def checks(wildcards):
-    return rules.published.output if "published" in PLAN.run else []

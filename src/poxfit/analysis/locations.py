@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -102,7 +103,7 @@ def read_locations(name: str, settings: AnalysisSettings, source: "Source") -> l
         if not (settings.pool and is_whole(location)):
             short = f"{name}-{slug(location)}"
             short = f"{short}-{digest(location)[:6]}" if short in places else short
-            places[short] = one(short, location, lambda at=location: source.counted(at))  # type: ignore[misc]
+            places[short] = one(short, location, partial(source.counted, location))
             places[short].is_whole = is_whole(location)
     parts = [each for each in places.values() if not each.error]
     if not (settings.pool and parts):

@@ -28,7 +28,6 @@ from poxfit.pipeline.layout import (
     Record,
     batch_mark,
     files_of,
-    files_of_run,
     folders_of,
     hashes,
     hashes_of,
@@ -108,9 +107,9 @@ def _run_batch(job: BatchJob) -> None:
 
 
 def _run_whole(job: RunJob) -> None:
-    began = time.monotonic()
-    RUN_STAGES[job.stage](job)
-    Record(files=hashes(files_of_run(job.stage, job.gathered))).save(WORK, job.stage)
+    began, stage = time.monotonic(), RUN_STAGES[job.stage]
+    stage.run(job)
+    Record(files=hashes(stage.outputs(job.gathered))).save(WORK, job.stage)
     _say(f"{job.stage} done in {time.monotonic() - began:.0f} s")
 
 

@@ -16,7 +16,9 @@ HISTORY = Path("history")
 LOGS = Path("logs")
 WORK = Path(".poxfit")  # can be deleted freely
 SUMMARY, CHANGES = RESULTS / "summary.csv", RESULTS / "changes.json"
-DOCUMENTS = [RESULTS / name for name in ("report.html", "brief.pdf", "brief.docx", "results.xlsx")]
+PAGE = RESULTS / "report.html"
+HANDOUTS = (RESULTS / "brief.pdf", RESULTS / "brief.docx", RESULTS / "results.xlsx")
+DOCUMENTS = (PAGE, *HANDOUTS)
 CHECKS = RESULTS / "published" / "checks.csv"
 
 
@@ -69,14 +71,6 @@ def hashes_of(stage: str, analysis: str) -> dict[str, str | None]:
 
 def hashes(paths: Iterable[Path]) -> dict[str, str | None]:
     return {path.name: file_digest(path) for path in paths}
-
-
-def files_of_run(stage: str, gathered: Iterable[str]) -> list[Path]:
-    """Of a stage of the whole run. Its record lies under WORK."""
-    tables = [RESULTS / f"{table}.csv" for table in gathered]
-    return {"summary": [SUMMARY, CHANGES, *tables], "report": DOCUMENTS, "published": [CHECKS]}[
-        stage
-    ]
 
 
 def folders_of(stage: str, analysis: str = "{analysis}") -> list[Path]:

@@ -32,7 +32,6 @@ from poxfit.pipeline.layout import (
     WORK,
     Record,
     batch_mark,
-    files_of_run,
     hashes,
     hashes_of,
     is_current,
@@ -94,6 +93,14 @@ class Plan:
                 for table in stage.tables:
                     found.setdefault(table, []).append(name)
         return found
+
+    def read_by(self, run_stage: str) -> dict[str, Digests]:
+        """The stages of each analysis that a stage of the whole run builds on."""
+        reads = RUN_STAGES[run_stage].reads
+        return {
+            name: {stage: job for stage, job in stages.items() if stage in reads}
+            for name, stages in self.analyses.items()
+        }
 
     def leftovers(self) -> list[Path]:
         """Results that the config no longer asks for. Another config may, so they are kept."""
@@ -158,7 +165,8 @@ def make_plan(
         files=catalogue_digest(config.language),
     )
     of_report = {"stage": "report", "seed": config.seed, "published": config.published}
-    jobs: list[Job] = [summary, summary.model_copy(update=of_report)]
+    of_brief = {"stage": "brief", "analyses": plan.read_by("brief")}
+    jobs: list[Job] = [summary, *(summary.model_copy(update=it) for it in (of_report, of_brief))]
     if config.published:
         models = sorted(BUNDLED.rglob("*.yaml"))
         files = {path.relative_to(BUNDLED).as_posix(): file_digest(path) for path in models}
@@ -220,7 +228,7 @@ def _reopen(plan: Plan) -> None:
         if not all(is_current(*job) for job in jobs):
             _undo(plan, job_path(f"batch-{batch}"), batch_mark(batch))
     for stage in plan.run.keys() & RUN_STAGES:
-        record, paths = Record.find(WORK, stage), files_of_run(stage, plan.gathered)
+        record, paths = Record.find(WORK, stage), RUN_STAGES[stage].outputs(plan.gathered)
         if not record or record.files != hashes(paths):
             _undo(plan, job_path(stage), *paths)
 

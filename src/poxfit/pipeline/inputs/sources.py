@@ -29,9 +29,7 @@ ACCEPT = "If the file is right, use `poxfit refit --accept-shorter` once"
 @dataclass
 class Gathered:
     readings: Readings = field(default_factory=dict)
-    refused: list[str] = field(
-        default_factory=list
-    )  # failed downloads, where earlier data stand in
+    refused: list[str] = field(default_factory=list)  # failed downloads, with a stand-in
     unread: list[str] = field(default_factory=list)  # the same for local files
     old: dict[str, Notice] = field(default_factory=dict)  # for each analysis that has a stand-in
     unfetched: list[str] = field(default_factory=list)  # whose download failed, with no stand-in
@@ -93,7 +91,8 @@ def _read_download(
         readings = _refresh(address, copy, analyses, good, accept_shorter, cache)
     except DownloadError as error:
         cause = f"{address.label}: {str(error).rstrip('.')}."
-        cause += " The last good copy was damaged, and is not used." * damaged
+        if damaged:
+            cause += " The last good copy was damaged, and is not used."
         if any(good.values()):
             doubt = "" if copy.good.exists() else _doubt(address, analyses)
             found.doubtful += analyses if doubt else []
