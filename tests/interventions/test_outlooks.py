@@ -96,7 +96,7 @@ def test_the_baseline_is_the_forecast_whatever_the_fit_says(fit_of, forecast_of,
     fit = fit_of(sir(), draws={"I": np.linspace(1, 900, 101)})
     result = impact(fit, {}, END + timedelta(weeks=4), "mix", 1, forecast_of(paths, days=days))
     expected = np.quantile(paths[:, : 28 // days].sum(axis=1), [0.5, 0.025, 0.975])
-    assert [*result.to_come.model_dump().values()] == pytest.approx(expected, rel=0.03)
+    assert [*result.to_come_soon.model_dump().values()] == pytest.approx(expected, rel=0.03)
     curves = result.tables["scenario_curves"].query("outcome == 'cases' and measure == 'total'")
     assert curves["value"].iloc[-1] - curves["value"].iloc[-5] == pytest.approx(expected[0], 0.03)
     assert result.follows_forecast and result.has(ScenarioCode.FOLLOWS_FORECAST)

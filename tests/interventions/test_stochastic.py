@@ -8,14 +8,13 @@ import pytest
 from scipy.optimize import brentq
 
 import poxfit
-from poxfit.interventions.stochastic import outbreaks
-from poxfit.interventions.stochastic.branching import carriers
+from poxfit.interventions import baseline
+from poxfit.interventions.stochastic.branching import carriers, chance_ended
 from poxfit.interventions.stochastic.end_of_outbreak import (
     case_free_time,
     chance_over,
     no_chain_left,
 )
-from poxfit.interventions.stochastic.extinction import chance_ended
 from poxfit.notices.scenarios import ScenarioCode
 
 END = date(2024, 1, 28)
@@ -66,10 +65,10 @@ def test_a_discrete_model_ends_as_a_galton_watson_process(fit_of, impact):
 
 @pytest.mark.slow
 def test_the_chance_of_ending_in_mpox_is_that_of_its_stochastic_runs(fit_of, runs, monkeypatch):
-    monkeypatch.setattr(outbreaks, "RUNS", 4000)
+    monkeypatch.setattr(baseline, "RUNS", 4000)
     fit, edges = fit_of(MPOX, {"beta": 0.32, "I": 3, "spillover": 0.3}), np.arange(0, 85.0, 7)
     run = runs(fit, {}, 84)[0]
-    sampled = outbreaks.stochastic_runs(run, 28, seed=1).solution
+    sampled = baseline.stochastic_runs(run, 28, seed=1)[0].solution
     assert carriers(MPOX) == ("E", "P", "I")
     simulated = np.mean((sampled.state("E") + sampled.state("P") + sampled.state("I"))[1:, -1] == 0)
     assert 0.2 < simulated < 0.8
@@ -78,7 +77,7 @@ def test_the_chance_of_ending_in_mpox_is_that_of_its_stochastic_runs(fit_of, run
 
 @pytest.mark.slow
 def test_with_few_infected_the_intervals_include_chance(fit_of, scenarios_of, monkeypatch, impact):
-    monkeypatch.setattr(outbreaks, "RUNS", 4000)
+    monkeypatch.setattr(baseline, "RUNS", 4000)
     scenarios = scenarios_of(stop={"scale": {"b": 0}}, idle={})
     result = impact(fit_of(sir(), {"b": 0.05}), scenarios, END + timedelta(300), seed=1)
     # The total progeny of three people, each with a geometric number of offspring.

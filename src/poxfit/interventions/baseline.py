@@ -1,6 +1,7 @@
 """What comes with no new measure, and what an intervention averts of it."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Self
 
@@ -8,23 +9,18 @@ import numpy as np
 
 from poxfit.counts.counts import CASES
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions.intervals import band
-from poxfit.interventions.intervention import Intervention, held_names
+from poxfit.intervals import Interval
+from poxfit.interventions.intervals import band, cost_per_averted, share
+from poxfit.interventions.intervention import Intervention, days_until, held_names
 from poxfit.interventions.outlooks import Future
 from poxfit.interventions.paths import Paths
 from poxfit.interventions.projection import Outcomes, Simulation
-from poxfit.interventions.stochastic.outbreaks import few_infected, rows_of_runs, stochastic_runs
+from poxfit.interventions.stochastic.branching import carriers, counts_people
 
 FAR_FEWER = 2  # times: more than the equations miss a path by while they can follow it
-
-
-@dataclass(frozen=True)
-class Effect:
-    intervention: Intervention
-    simulation: Simulation  # by the equations
-    averted: Outcomes  # by run
-    expected: dict[str, np.ndarray]  # averted by the last time, by draw: without luck
-    doses: np.ndarray  # by draw
+# With more people infected than this, chance moves a total by less than the fit's uncertainty.
+FEW_INFECTED = 100
+RUNS = 256  # stochastic ones, at least: one for each of a fit's draws
 
 
 @dataclass(frozen=True)
@@ -49,11 +45,19 @@ class Baseline:
         if future.paths:
             return cls(future, edges, simulation, mean, rows, _following(future, edges, mean))
         if seed is not None and few_infected(simulation, now):
-            runs, of_runs = stochastic_runs(simulation, now, seed), rows_of_runs(len(rows))
+            runs, of_runs = stochastic_runs(simulation, now, seed)
             # A rate that has no value once a compartment is empty leaves only the equations.
             if np.array_equal(runs.solution.failed, simulation.solution.failed[of_runs]):
                 return cls(future, edges, simulation, mean, of_runs, runs.outcomes(times), True)
         return cls(future, edges, simulation, mean, rows, mean)
+
+    @property
+    def fit(self) -> FittedModel:
+        return self.future.fit
+
+    @property
+    def horizon(self) -> date:
+        return self.fit.clock.date((self.edges[-1] - 1) / self.fit.clock.days)
 
     @cached_property
     def _parts(self) -> Outcomes:
@@ -65,14 +69,13 @@ class Baseline:
         if not (paths := self.future.paths):
             return {}
         usual = np.diff(self.mean[CASES], prepend=0)
-        path = _on_paths(paths.without_scatter(), self.future.fit, self.edges, usual)
+        path = _on_paths(paths.without_scatter(), self.fit, self.edges, usual)
         part = np.minimum(FAR_FEWER * _ratio(usual, path), 1)
         return dict.fromkeys([CASES, *_groups_of_cases(self.future)], part)
 
     def edge_after(self, days: float) -> int:
         """The number of the last edge that is at most so many days after the data."""
-        fit = self.future.fit
-        day = (fit.end - fit.clock.start).days + 1 + days
+        day = days_until(self.fit, self.fit.end) + days
         return max(int(np.searchsorted(self.edges, day, "right")) - 1, 0)
 
     def until(self, edge: int) -> Self:
@@ -93,8 +96,12 @@ class Baseline:
             middle[now:] = middle[now] + band(path[:, now:] - path[:, now, None])[0]
         return middle
 
-    def effect(self, intervention: Intervention) -> Effect:
-        fit = self.future.fit
+    def to_come(self, total: np.ndarray, until: int = -1) -> np.ndarray:
+        """By run: from the end of the data to an edge."""
+        return np.maximum(total[:, until] - total[:, self.edge_after(0)], 0)
+
+    def effect(self, intervention: Intervention) -> "Effect":
+        fit = self.fit
         run = self.simulation.under(intervention, held_names(fit))
         averted, expected = {}, {}
         for name, path in run.outcomes(self.edges / fit.clock.days).items():
@@ -105,12 +112,68 @@ class Baseline:
             else:
                 averted[name] = _of_prevalence(*arrays)
             expected[name] = fewer[:, -1]
-        return Effect(intervention, run, averted, expected, run.doses_beyond(self.simulation))
+        return Effect(self, intervention, run, averted, expected, run.doses_beyond(self.simulation))
+
+
+@dataclass(frozen=True)
+class Effect:
+    baseline: Baseline
+    intervention: Intervention
+    simulation: Simulation  # by the equations
+    averted: Outcomes  # by run
+    expected: dict[str, np.ndarray]  # averted by the last time, by draw: without luck
+    doses: np.ndarray  # by draw
+
+    def share(self, outcome: str, since: int, until: int = -1) -> Interval:
+        """That it averts of what would come between two edges."""
+        total = self.baseline.outcomes[outcome]
+        return share(self.averted[outcome][:, until], total[:, until] - total[:, since])
+
+    @cached_property
+    def cost(self) -> np.ndarray | None:
+        """By draw, if the scenario has a price."""
+        scenario, horizon = self.intervention.scenario, self.baseline.horizon
+        first = max(self.intervention.first, self.baseline.fit.clock.start)
+        days = (min(scenario.to or horizon, horizon) - first).days + 1
+        return scenario.cost.by_draw(self.doses, max(days, 0) / 7) if scenario.cost else None
+
+    def cost_per(self, outcome: str) -> Interval | None:
+        """For each one that is averted."""
+        if self.cost is None or outcome not in self.averted:
+            return None
+        return cost_per_averted(self.cost[self.baseline.rows], self.averted[outcome][:, -1])
+
+
+def few_infected(baseline: Simulation, now: float) -> bool:
+    """Whether so few can pass infection on at the time `now`, in most draws, that luck matters."""
+    solution = baseline.solution
+    if now >= solution.times[-1] or not counts_people(solution.model, baseline.draws):
+        return False
+    at = np.searchsorted(solution.times, now)
+    people = np.sum([solution.state(name)[:, at] for name in carriers(solution.model)], axis=0)
+    return bool((people < FEW_INFECTED).sum() > (people >= FEW_INFECTED).sum())
+
+
+def stochastic_runs(run: Simulation, now: float, seed: int) -> tuple[Simulation, np.ndarray]:
+    """Its past and then outbreaks of whole people, and each one's draw. Row 0 stays as it is."""
+    others = np.arange(1, len(run.draws)) if len(run.draws) > 1 else np.zeros(1, dtype=int)
+    rows = np.append(0, np.tile(others, max(round(RUNS / len(others)), 1)))
+    solution = run.solution
+    states, draws = solution.states[rows], run.draws.take(rows)
+    at = np.searchsorted(solution.times, now)
+    later, start = solution.times[at + 1 :], solution.times[at]
+    # What has no course and is 0 costs the runs no time.
+    courses = {n: c for n, c in draws.courses.items() if c.values.any() or draws.values[n].any()}
+    sampled = solution.model.solve_stochastic(
+        later, draws.values, courses, seed, start, states[:, at]
+    )
+    states[1:, at + 1 :] = sampled.states[1:]
+    return replace(run, draws=draws, solution=replace(solution, states=states)), rows
 
 
 def _on_paths(paths: Paths, fit: FittedModel, edges: np.ndarray, usual: np.ndarray) -> np.ndarray:
     """The cases up to each edge from the one before: the paths', or else the `usual` ones."""
-    days = edges - (fit.end - fit.clock.start).days - 1
+    days = edges - days_until(fit, fit.end)
     covered = np.append(False, (days[:-1] >= 0) & (days[1:] <= paths.days[-1]))
     return np.where(covered, np.pad(paths.between(days), ((0, 0), (1, 0))), usual)
 

@@ -1,6 +1,6 @@
 """What drives R0, the size of the outbreak, and the cases that each scenario averts."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -9,18 +9,15 @@ import pandas as pd
 
 from poxfit.counts.counts import CASES
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions.intervention import (
-    Intervention,
-    held_names,
-    horizon_time,
-    interventions_of,
-)
+from poxfit.interventions.intervention import Intervention, days_until, held_names, interventions_of
 from poxfit.interventions.outlooks import Future
 from poxfit.interventions.projection import Simulation, main_outcome
 from poxfit.interventions.result import ScenarioResult
-from poxfit.interventions.sensitivity_inputs import chosen_spreads, fitted_value, varied
 from poxfit.interventions.settings import Scenario
 from poxfit.model.analysis.reproduction import basic_reproduction
+from poxfit.model.draws import Draws
+from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
+from poxfit.model.spec.loading import IMPLIED, ORDER
 from poxfit.model.spec.ranges import Range, Spread
 from poxfit.notices.sensitivity import SensitivityCode
 from poxfit.sensitivity import ranking, sobol
@@ -91,12 +88,10 @@ def drivers(
     """The tables of docs/sensitivity.md."""
     fit = future.at_best()
     model, clock = fit.model, fit.clock
-    last = round(horizon_time(fit, horizon) * clock.days)
-    days = np.unique(np.ceil(np.linspace(0, last, DATES + 1)[1:]))
+    days = np.unique(np.ceil(np.linspace(0, days_until(fit, horizon), DATES + 1)[1:]))
     measures = interventions_of(fit, scenarios) if model.counted else {}
-    wanted = chosen_spreads(
-        fit, settings, [name for each in measures.values() for name in each.efforts]
-    )
+    levers = [name for each in measures.values() for name in each.efforts]
+    wanted = chosen_spreads(fit, settings, levers)
     spreads = {name: spread for name, spread in wanted.items() if spread.high > spread.low}
     notices = [SensitivityCode.ZERO_NOT_VARIED(name=name) for name in wanted if name not in spreads]
     if not spreads:
@@ -104,13 +99,7 @@ def drivers(
         empty = {stem: pd.DataFrame(columns=columns) for stem, columns in COLUMNS.items()}
         return ScenarioResult(tables=empty, notices=notices, horizon=horizon)
 
-    taken = {
-        R0,
-        DUMMY,
-        *model.counted,
-        *model.file.outcomes,
-        *(AVERTED + name for name in measures),
-    }
+    taken = {R0, DUMMY, *model.counted, *model.file.outcomes, *(AVERTED + n for n in measures)}
     names = {f"{name}(0)" if name in taken else name: name for name in spreads}
     labelled = {label: spreads[name] for label, name in names.items()}
     experiment = Experiment(fit, names, dict(measures), days / clock.days)
@@ -118,9 +107,11 @@ def drivers(
     paths = experiment.paths(inputs)
     # Ranked as they are written, so that samples.csv has the same ties and gives the same PRCC.
     outputs = at_horizon(paths).map(lambda value: float(f"{value:.12g}"))
-    for name in _idle(experiment, outputs):
-        notices.append(SensitivityCode.NO_PRCC_AVERTS_NOTHING(output=AVERTED + name))
-        del outputs[AVERTED + name], measures[name]
+    for name in experiment.measures:
+        # An effect that is mostly below what the solver resolves has no ranks.
+        if (outputs[AVERTED + name].abs() <= TOLERANCE * outputs[main_outcome(model)]).mean() > 0.9:
+            notices.append(SensitivityCode.NO_PRCC_AVERTS_NOTHING(output=AVERTED + name))
+            del outputs[AVERTED + name], measures[name]
     prcc, on_prcc = ranking.ranking(replace(experiment, measures=measures).outputs, inputs, outputs)
     alone = replace(experiment, measures={}, times=experiment.times[-1:])
     indices, on_sobol = sobol.sobol(alone.outputs, labelled, settings.draws, seed)
@@ -142,16 +133,6 @@ def drivers(
     return ScenarioResult(
         tables=tables, notices=notices, horizon=horizon, draws=len(inputs), outlook=future.outlook
     )
-
-
-def _idle(experiment: Experiment, outputs: pd.DataFrame) -> list[str]:
-    """The scenarios whose effect is mostly below what the solver resolves, and so has no ranks."""
-    idle = []
-    for name in experiment.measures:
-        total = outputs[main_outcome(experiment.fit.model)]
-        if (outputs[AVERTED + name].abs() <= TOLERANCE * total).mean() > 0.9:
-            idle.append(name)
-    return idle
 
 
 def _strongest(prcc: pd.DataFrame) -> list[str]:
@@ -186,3 +167,59 @@ def _contour(fit: FittedModel, spreads: Mapping[str, Spread | None]) -> pd.DataF
     draws = varied(fit, dict(zip(spreads, (x, y), strict=True)))
     r0 = basic_reproduction(model, draws.values).observed
     return pd.DataFrame(dict(zip(COLUMNS["r0_contour"], (*spreads, x, y, r0), strict=True)))
+
+
+def fitted_value(fit: FittedModel, name: str) -> float:
+    return float(fit.best.values[name][0])
+
+
+def chosen_spreads(
+    fit: FittedModel, settings: Sensitivity, levers: Collection[str]
+) -> dict[str, Spread]:
+    """The config's ranges, else the model's, else all that has bounds; and what is `uncertain`.
+
+    Left out of the last is what only matters to a lever that is off, and not among `levers`.
+    """
+    model = fit.model
+    if ranges := settings.ranges or model.file.sensitivity:
+        spreads = {
+            name: each.spread(fitted_value(fit, name), model.limits(name))
+            for name, each in ranges.items()
+        }
+    else:
+        # Every model has these ranges, whether or not its author meant to vary them.
+        implied = {name: each["range"] for name, each in (IMPLIED | {"order": ORDER}).items()}
+        bounds = {
+            name: quantity.range
+            for name, quantity in model.file.parameters.items()
+            if quantity.range and list(quantity.range) != implied.get(name)
+        }
+        ends = bounds | fit.estimated | fit.uncertain
+        spreads = {name: Spread(*pair) for name, pair in ends.items()}
+    needed, idle = set(spreads), set[str]()
+    for name, lever in model.file.levers.items():
+        is_on = name in levers or any(fitted_value(fit, each) for each in lever.changed)
+        (needed if is_on or not lever.doses else idle).update(lever.at_once)
+    added = {n: pair for n, pair in fit.uncertain.items() if n in needed or n not in idle}
+    return spreads | {n: Spread(*pair) for n, pair in added.items() if n not in spreads}
+
+
+def varied(fit: FittedModel, changes: Mapping[str, np.ndarray]) -> Draws:
+    """The best fit with some values changed, a draw for each. A fitted course keeps its shape."""
+    model, best = fit.model, fit.best
+    count = len(next(iter(changes.values())))
+    own: dict[str, float | np.ndarray] = {name: fitted_value(fit, name) for name in held_names(fit)}
+    for part, whole in model.stratification.group_parameters.items():
+        if part in own and whole in changes and fitted_value(fit, whole):
+            own[part] = own[part] * changes[whole] / fitted_value(fit, whole)
+    values = {n: np.broadcast_to(v, count) for n, v in model.values(own | dict(changes)).items()}
+    # No solution, rather than one that starts from fewer than nobody.
+    for name in model.compartments:
+        values[name] = np.where(values[name] < model.limits(name)[0], np.nan, values[name])
+    courses = dict(best.courses)
+    for name, course in best.courses.items():
+        fitted = fitted_value(fit, name)  # 0 for a course that the counts give, as of imports
+        if fitted and np.any(values[name] != fitted):
+            factor = values[name] / fitted
+            courses[name] = PiecewiseLinear(course.times, course.values * factor[:, None])
+    return Draws(values, courses)

@@ -3,10 +3,12 @@
 import numpy as np
 
 from poxfit.intervals import BAND, Interval
-from poxfit.interventions.settings import CLEARLY_MORE
+from poxfit.interventions.settings import CLEARLY_MORE, LITTLE
 from poxfit.tables import interval_columns
 
 TAIL = BAND[0]
+# An upper end is given while this share of a person is averted; beyond it the ratio is unbounded.
+NEXT_TO_NOTHING = 0.1
 
 
 def band(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -50,6 +52,14 @@ def share(averted: np.ndarray, of: np.ndarray) -> Interval:
     with np.errstate(all="ignore"):
         shares = np.where(of > 0, averted / of, np.nan)
     return estimate(shares if np.isfinite(shares[1:]).any() else 0 * averted)
+
+
+def cost_per_averted(cost: np.ndarray, averted: np.ndarray) -> Interval | None:
+    """None where little is averted, and no upper end where that may be so."""
+    if not median(averted) >= LITTLE:
+        return None
+    with np.errstate(all="ignore"):
+        return estimate(np.where(averted < NEXT_TO_NOTHING, np.inf, cost / averted))
 
 
 def chance_clearly_ahead(one: np.ndarray, other: np.ndarray) -> float:

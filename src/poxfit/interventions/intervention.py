@@ -9,12 +9,7 @@ import numpy as np
 
 from poxfit.errors import InputError
 from poxfit.inference.fitted_model import FittedModel
-from poxfit.interventions.changes import (
-    direct_changes,
-    modest_effort,
-    pulled,
-    with_changes,
-)
+from poxfit.interventions.changes import direct_changes, modest_effort, pulled, with_changes
 from poxfit.interventions.checks import check_needs
 from poxfit.interventions.settings import Scenario
 from poxfit.model.draws import Draws
@@ -37,9 +32,7 @@ class Intervention:
     strength: PiecewiseLinear  # from 0 to 1
     lasting: PiecewiseLinear  # the same without its end: what is owed then is still given
     at_once: PiecewiseLinear  # without its ramp too
-    efforts: Mapping[
-        str, float | np.ndarray
-    ]  # by lever: a number, or a column with one for each draw
+    efforts: Mapping[str, float | np.ndarray]  # by lever: a number, or a column by draw
 
     @classmethod
     def of(cls, name: str, scenario: Scenario, first: date, clock: Clock) -> "Intervention":
@@ -55,12 +48,9 @@ class Intervention:
         return cls(name, scenario, first, course, lasting, at_once, scenario.levers)
 
 
-def horizon_time(fit: FittedModel, horizon: date) -> float:
-    if horizon < fit.clock.start:
-        raise InputError(
-            f"horizon: {horizon} is before time 0 ({fit.clock.start}). Give a later date."
-        )
-    return fit.clock.after(horizon)
+def days_until(fit: FittedModel, day: date) -> int:
+    """From time 0 to the end of a day."""
+    return (day - fit.clock.start).days + 1
 
 
 def weekly_days(fit: FittedModel, horizon: date, most: int) -> range:
@@ -68,7 +58,7 @@ def weekly_days(fit: FittedModel, horizon: date, most: int) -> range:
 
     They are several weeks apart if there would be over `most`.
     """
-    last, seen = ((day - fit.clock.start).days + 1 for day in (horizon, fit.end))
+    last, seen = days_until(fit, horizon), days_until(fit, fit.end)
     step = 7 * ceil(last / 7 / most)
     return range(seen % step, last, step)
 
@@ -79,7 +69,8 @@ def checked_horizon(
     """A measure with no day to act on would avert 0, and look like a finding."""
     zero, end = fit.clock.start, fit.end
     horizon = end + ahead if isinstance(ahead, timedelta) else ahead
-    horizon_time(fit, horizon)
+    if horizon < zero:
+        raise InputError(f"horizon: {horizon} is before time 0 ({zero}). Give a later date.")
     for name, scenario in scenarios.items():
         if isinstance(scenario.start, date) and scenario.start > horizon:
             raise InputError(

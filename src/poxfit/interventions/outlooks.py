@@ -13,10 +13,9 @@ from poxfit.counts.counts import CASES
 from poxfit.incidence.incidence import Incidence
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.transmission import rt_elasticity, rt_in, scaled, transmission_parameters
-from poxfit.interventions.paths import Paths, typical_paths
+from poxfit.interventions.paths import Paths, steered, typical_paths
 from poxfit.interventions.projection import best_and_draws
 from poxfit.interventions.settings import Outlook
-from poxfit.interventions.steering import steered
 from poxfit.model.draws import Draws
 from poxfit.model.model import Model
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear

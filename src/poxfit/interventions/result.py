@@ -10,7 +10,6 @@ from poxfit.model.spec.levers import Lever
 from poxfit.result import Result
 
 SOON_DAYS = 56  # after the data: the span of the leading figure
-LATER_DAYS = 28  # the wait whose price is given
 
 
 class Effort(BaseModel):
@@ -70,7 +69,7 @@ class Weighed(BaseModel):
     deaths_soon: Interval | None = None  # averted
     half: Variant | None = None  # of the effort, and of a stock
     twice: Variant | None = None  # None also if no more is possible
-    later: Variant | None = None  # by LATER_DAYS
+    later: Variant | None = None  # by four weeks
     share: Interval  # of the cases from its first day, or from the end of the data if earlier
     averted: Interval
     deaths: Interval | None = None  # averted
@@ -101,7 +100,6 @@ class ScenarioResult(Result):
     outcome: str | None = None  # what `weighed` counts: cases, if the model has them
     soon: date | None = None  # SOON_DAYS after the data, or the horizon if that is nearer
     to_come_soon: Interval | None = None  # with no new measure
-    to_come: Interval | None = None
     peak_ahead: bool = False  # in most draws, the baseline's highest week is after a measure starts
     weighed: list[Weighed] = []
     chance_over: ChanceOver | None = None

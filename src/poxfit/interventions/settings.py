@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from poxfit.documents import Section
@@ -22,7 +23,6 @@ SCENARIO_TABLES = (
     "effort_by_start",
 )
 BASELINE = "baseline"
-IF_CONTINUES = "per_week_if_continues"  # the baseline's curve under that outlook
 LITTLE = 1  # cases or deaths: a scenario that averts fewer is given no rank and no ratio
 CLEARLY_MORE = 1.05  # times as many averted; no model tells a smaller difference
 # Chances of averting clearly more than another: under the first it is a tie.
@@ -76,10 +76,12 @@ class Cost(Section):
     once: Price = 0
     """To set it up."""
 
-    @property
-    def ranges(self) -> list[tuple[float, float]]:
-        """In the order of the keys."""
-        return [_price(each) for each in (self.per_dose, self.per_week, self.once)]
+    def by_draw(self, doses: np.ndarray, weeks: float) -> np.ndarray:
+        """A range is drawn evenly, and a draw has the same place in it in every scenario."""
+        places = (0.5 + np.arange(len(doses))[:, None] * np.sqrt([7, 11, 13])) % 1
+        low, high = np.array([_price(each) for each in (self.per_dose, self.per_week, self.once)]).T
+        per_dose, per_week, once = (low + places * (high - low)).T
+        return per_dose * np.maximum(doses, 0) + per_week * weeks + once
 
     @model_validator(mode="after")
     def _stated(self) -> Self:

@@ -3,8 +3,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import poxfit
-from poxfit.interventions.control.grid import Grid
-from poxfit.interventions.control.sweep import optimise, rank_controls
+from poxfit.interventions.control import sweep
+from poxfit.interventions.control.sweep import Grid, optimise, rank_controls
 
 # From direct minimisation, cheapest first.
 REFERENCE = {
@@ -90,8 +90,9 @@ def test_the_cost_is_what_scipy_makes_of_the_controls(model_from):
     assert 0 <= policy.controls["u"].min() < policy.controls["u"].max() <= 0.3
 
 
-def test_a_sweep_that_does_not_converge_says_so():
+def test_a_sweep_that_does_not_converge_says_so(monkeypatch):
+    monkeypatch.setattr(sweep, "SWEEPS", 1)
     model = poxfit.load_model("elmansouri2023")
-    policy = optimise(model, model.values(), model.file.control, most_sweeps=1)
+    policy = optimise(model, model.values(), model.file.control)
     assert not policy.converged
     assert "did not converge" in policy.remarks[0]

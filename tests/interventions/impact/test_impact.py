@@ -11,6 +11,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import poxfit
+from poxfit.interventions.intervention import checked_horizon
 from poxfit.interventions.settings import SCENARIO_TABLES
 from poxfit.notices import sentences
 
@@ -275,7 +276,7 @@ def test_an_end_before_the_default_start_or_a_horizon_before_time_zero_is_refuse
     with pytest.raises(poxfit.InputError, match=r"scenarios\.x: it ends"):
         impact(fit_of(SEIR), scenarios_of(x={"to": day(10)}), day(99))
     with pytest.raises(poxfit.InputError, match="before time 0"):
-        impact(fit_of(SEIR), {}, day(-1))
+        checked_horizon(fit_of(SEIR), day(-1), {})
 
 
 def test_dates_are_converted_for_a_model_in_months(fit_of, scenarios_of, model_from, impact):

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from poxfit.counts.counts import CASES
 from poxfit.durations import WEEK
 from poxfit.errors import InputError
 from poxfit.interventions.baseline import Baseline
@@ -42,9 +43,10 @@ class Dates:
     def soon(self) -> date:
         return min(self.first + timedelta(days=SOON_DAYS - 1), self.horizon)
 
-    def totals(self, weekly: np.ndarray) -> np.ndarray:
-        """From (..., draw, week) to (..., 2, draw): up to `soon`, and up to the horizon."""
-        return np.stack([weekly[..., : SOON_DAYS // WEEK].sum(-1), weekly.sum(-1)], axis=-2)
+
+def totals(weekly: np.ndarray) -> np.ndarray:
+    """From (..., draw, week) to (..., 2, draw): up to `Dates.soon`, and up to the horizon."""
+    return np.stack([weekly[..., : SOON_DAYS // WEEK].sum(-1), weekly.sum(-1)], axis=-2)
 
 
 @dataclass(frozen=True)
@@ -53,22 +55,41 @@ class Campaign:
 
     future: Future
     levers: Sequence[str]
+    outcomes: Sequence[str]  # each group's, or else only the total
     dates: Dates
 
-    def to_come(self, outcomes: Sequence[str]) -> np.ndarray:
-        """(outcome, draw, week), with no doses."""
-        return _weekly([self._baseline.outcomes[name] for name in outcomes])
+    @property
+    def to_come(self) -> np.ndarray:
+        """`totals` with no doses."""
+        return totals(self._usual(self.outcomes).sum(axis=0))
 
-    def averted(self, doses: np.ndarray, outcomes: Sequence[str]) -> np.ndarray:
-        """(outcome, draw, week), from doses by lever."""
-        if not doses.any():
-            return 0 * self.to_come(outcomes)
-        averted = self._baseline.effect(self._giving(doses)).averted
-        return _weekly([averted[name] for name in outcomes])
+    def weekly(self, plans: np.ndarray) -> np.ndarray:
+        """(plan, outcome, draw, week): what is averted, from (plan, lever) doses."""
+        distinct, which = np.unique(plans, axis=0, return_inverse=True)
+        return np.array([self._averted(doses) for doses in distinct])[which.ravel()]
+
+    def averted(self, doses: np.ndarray) -> np.ndarray:
+        """With one lever: `totals` by plan, from each plan's doses."""
+        return totals(self.weekly(doses[:, None])[:, 0])
+
+    def per_case(self, doses: np.ndarray) -> np.ndarray:
+        """(row, draw, week), for each case to come: the outcome, then what these doses avert."""
+        outcome, cases = self._usual([*self.outcomes, CASES])
+        rows = np.vstack([outcome[None], self.weekly(doses[:, None])[:, 0]])
+        return np.divide(rows, cases, out=np.zeros_like(rows), where=cases > 0).clip(0, 1)
 
     def given(self, doses: np.ndarray) -> float:
         """How many of these doses, by lever, the best fit finds takers for."""
         return float(self._count(self._giving(doses), self.future.draws.take(np.arange(1)))[0])
+
+    def _usual(self, outcomes: Sequence[str]) -> np.ndarray:
+        return _weekly([self._baseline.outcomes[name] for name in outcomes])
+
+    def _averted(self, doses: np.ndarray) -> np.ndarray:
+        if not doses.any():
+            return 0 * self._usual(self.outcomes)
+        averted = self._baseline.effect(self._giving(doses)).averted
+        return _weekly([averted[name] for name in self.outcomes])
 
     @cached_property
     def _baseline(self) -> Baseline:
@@ -107,9 +128,8 @@ class Campaign:
         off = {name: 0 * efforts for name in formulas if EFFORT in formulas[name].names}
         values = best.values | with_changes(model, best.values, off, held_names(fit))
         tried = replace(self._idle, efforts={lever: efforts[:, None]})
-        doses = np.maximum.accumulate(
-            np.nan_to_num(self._count(tried, Draws(values, best.courses)))
-        )
+        counted = self._count(tried, Draws(values, best.courses))
+        doses = np.maximum.accumulate(np.nan_to_num(counted))
         if not doses[-1] > 0:
             raise InputError(
                 f"allocate: the lever {lever} of {model.source} gives no dose from "
@@ -125,9 +145,9 @@ class Campaign:
         return lambda wanted: float(np.interp(wanted, [0, *doses], [0, *efforts]))
 
 
-def _weekly(totals: Sequence[np.ndarray]) -> np.ndarray:
+def _weekly(so_far: Sequence[np.ndarray]) -> np.ndarray:
     """From the campaign's first day on. A draw with no solution takes the mean of the others."""
-    weekly = np.diff(totals)[..., 1:]
+    weekly = np.diff(so_far)[..., 1:]
     known = np.isfinite(weekly)
     total = np.where(known, weekly, 0).sum(axis=1, keepdims=True)
     return np.where(known, weekly, total / np.maximum(known.sum(axis=1, keepdims=True), 1))

@@ -1,52 +1,44 @@
 """The best split of a stock, beside the two rules of thumb."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from poxfit.counts.counts import CASES
+from poxfit.counts.counts import CASES, DEATHS
 from poxfit.errors import InputError
+from poxfit.incidence.incidence import Doubt
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.intervals import RECENT_DAYS
+from poxfit.interventions.allocation import choosing
 from poxfit.interventions.allocation.campaign import Campaign, Dates
-from poxfit.interventions.allocation.choosing import Candidate, Choice, Chooser
-from poxfit.interventions.allocation.groups import AmongGroups
-from poxfit.interventions.allocation.notices import (
-    assumptions,
-    doubts_on_places,
-    left_out,
-    on_stock,
-)
-from poxfit.interventions.allocation.places import (
-    AmongPlaces,
-    FittedPlace,
-    ForecastPlace,
-    Reference,
-)
 from poxfit.interventions.allocation.recipients import Recipient, people_in
-from poxfit.interventions.allocation.result import (
-    BEST,
-    COLUMNS,
-    HALF,
-    RULES,
-    TWICE,
-    Allocation,
-    Score,
-)
+from poxfit.interventions.allocation.result import BEST, HALF, RULES, TWICE, Allocation, Score
 from poxfit.interventions.allocation.settings import Allocate, dosing_lever
-from poxfit.interventions.intervals import band, estimate, interval, median, share
+from poxfit.interventions.intervals import band, cost_per_averted, estimate, interval, median, share
 from poxfit.interventions.intervention import held_names, with_group_levers
 from poxfit.interventions.outlooks import Future
 from poxfit.interventions.paths import Paths, typical_paths
-from poxfit.interventions.prices import cost_by_draw, cost_per_averted
 from poxfit.interventions.projection import Simulation
 from poxfit.interventions.settings import Outlook
 from poxfit.model.spec.strata.groups import Groups
+from poxfit.notices import Notice
 from poxfit.notices.allocation import AllocationCode
+from poxfit.notices.scenarios import ScenarioCode
 
+COLUMNS = ["plan", "where", "doses", "averted", "averted_low", "averted_high", "cost"]
 MOST_SOLVED = 12  # places whose own fits are used when all follow the forecast: the largest
+TAKEN_UP = 0.97  # of the doses: a few always miss people who have died
+FEW_CASES = 10  # in four weeks: so small an outbreak may well die out by chance
+LARGE_PART = 0.2  # of the stock
+REAL_PART = 0.05  # of the stock or of the recent cases: a smaller place does not sway the plan
+DOUBTS = {
+    AllocationCode.PLAN_AFTER_JUMP: {Doubt.LAST_JUMP},
+    AllocationCode.PLAN_AFTER_DROP: {Doubt.LAST_DROP},
+    AllocationCode.PLAN_WITHOUT_REPORTS: {Doubt.MISSING_REPORTS, Doubt.REPORTING_STOPPED},
+}
 
 
 def among_places(
@@ -77,30 +69,35 @@ def among_places(
     count = min(len(fit.draws) for fit in fits)
     chosen = typical_paths(joint, count) if joint else np.arange(count)
 
-    def solved(place: Recipient, outlook: Outlook) -> FittedPlace:
+    def solved(place: Recipient, outlook: Outlook) -> Campaign:
         assert place.fit
         future = Future.of(place.fit, outlook, place.incidence, chosen)
-        return FittedPlace(Campaign(future, [lever], dates), settings.avert)
+        return Campaign(future, [lever], [settings.avert], dates)
 
-    reference = Reference(solved(first, "mix"), people_in(first.fit))
+    reference, coverages = solved(first, "mix"), people_in(first.fit) * choosing.CURVE
+    per_case = cache(lambda: reference.per_case(coverages))
     fitted = fitted[:MOST_SOLVED] if outlook == "mix" and joint else fitted
     own = {each.name: solved(each, outlook) for each in fitted}
 
-    def by_forecast(place: Recipient) -> ForecastPlace:
+    def by_forecast(place: Recipient) -> choosing.ForecastPlace:
         assert place.incidence
-        paths = Paths.of(place.incidence, dates.first - timedelta(days=1), chosen)
-        return ForecastPlace(paths.without_scatter().between(dates.edges), place.limit, reference)
+        paths = Paths.of(place.incidence, max(ends), chosen).without_scatter()
+        return choosing.ForecastPlace(paths.between(dates.edges), place.limit, per_case())
 
     parts = [own.get(each.name) or by_forecast(each) for each in served]
-    choice = AmongPlaces(parts, np.array([each.limit for each in served]), 2 * settings.doses)
+    people = np.array([each.limit for each in served])
+    choice = choosing.AmongPlaces(parts, people, 2 * settings.doses)
     found = _allocation(choice, served, places, settings, dates)
-    future = next(iter(own.values()), reference.place).campaign.future
-    found.follows_forecast = future.paths is not None
-    found.doubt(doubts_on_places(found, places))
-    found.notices += [*left_out(places), AllocationCode.PLACES_APART()]
-    if without_fit := [each.name for each in served if each.name not in own]:
-        found.notices.append(AllocationCode.PLACES_BY_FORECAST(places=without_fit))
-    found.notices += assumptions(future, lever, settings.avert, fits)
+    found.doubt(list(_doubts_on_places(found, places)))
+    if names := [each.name for each in places if not each.limit]:
+        found.notices.append(AllocationCode.PLACES_WITHOUT_PEOPLE(places=names))
+    if names := [each.name for each in places if each.limit and not (each.fit or each.incidence)]:
+        found.notices.append(AllocationCode.PLACES_WITHOUT_COUNTS(places=names))
+    found.notices.append(AllocationCode.PLACES_APART())
+    if names := [each.name for each in served if each.name not in own]:
+        found.notices.append(AllocationCode.PLACES_BY_FORECAST(places=names))
+    future = next(iter(own.values()), reference).future
+    found.notices += _assumptions(future, lever, settings.avert, fits)
     return found
 
 
@@ -131,15 +128,15 @@ def among_groups(
             "counts people: give `population`."
         )
     by_group = set(parts := groups.each(settings.avert)) <= set(fit.model.counted)
-    campaign = Campaign(future, groups.each(lever), dates)
-    choice = AmongGroups(campaign, parts if by_group else [settings.avert], people)
+    campaign = Campaign(future, groups.each(lever), parts if by_group else [settings.avert], dates)
+    choice = choosing.AmongGroups(campaign, people)
     found = _allocation(choice, recipients, recipients, settings, dates)
-    found.stratum, found.follows_forecast = groups.name, future.paths is not None
+    found.stratum = groups.name
     if not counted:
         found.doubt([AllocationCode.LEVELS_NOT_COUNTED(stratum=groups.name)])
     found.notices += [
         AllocationCode.AVERTED_IN_LEVEL() if by_group else AllocationCode.AVERTED_BY_DOSES(),
-        *assumptions(future, lever, settings.avert, [fit]),
+        *_assumptions(future, lever, settings.avert, [fit]),
     ]
     return found
 
@@ -169,7 +166,7 @@ def _recent_by_model(fit: FittedModel) -> dict[str, float]:
 
 
 def _allocation(
-    choice: Choice,
+    choice: choosing.Choice,
     served: Sequence[Recipient],
     listed: Sequence[Recipient],
     settings: Allocate,
@@ -177,23 +174,15 @@ def _allocation(
 ) -> Allocation:
     """The `choice` is among those of the `listed` that can be `served`."""
     stock, names = settings.doses, [each.name for each in listed]
-    chooser = Chooser(choice, np.array([each.recent for each in served], dtype=float))
-    decision = chooser.decide(stock)
-    plans = {BEST: decision.plan, **decision.rules}
-    plans |= {HALF: chooser.decide(max(stock // 2, 1)).plan, TWICE: chooser.decide(2 * stock).plan}
-    soon = choice.to_come[0, chooser.scoring]
+    recent = np.array([each.recent for each in served], dtype=float)
+    plans, rule, chance_ahead = choosing.decide(choice, recent, stock)
+    for name, other_stock in {HALF: max(stock // 2, 1), TWICE: 2 * stock}.items():
+        plans[name] = choosing.decide(choice, recent, other_stock).plans[BEST]
     at = [names.index(each.name) for each in served]
-    scores = {}
-    for name, plan in plans.items():
-        doses = np.zeros(len(names), dtype=np.int64)
-        doses[at] = plan.doses
-        scores[name] = _score(plan, doses, soon, settings)
+    scores = {name: _score(plan, at, len(names), settings) for name, plan in plans.items()}
     rows = []
     for name in (BEST, *RULES):
-        averted, score = (
-            dict(zip(at, _parts(plans[name].averted[:, -1]), strict=True)),
-            scores[name],
-        )
+        score, averted = scores[name], dict(zip(at, _parts(plans[name]), strict=True))
         price = (score.cost.value or 0) / sum(score.doses) if score.cost else np.nan
         rows += [
             {"plan": name, "where": where, "doses": n, "cost": price * n} | averted.get(i, {})
@@ -211,37 +200,74 @@ def _allocation(
         people=[each.limit for each in listed],
         recent=[each.recent for each in listed],
         scores=scores,
-        rule=decision.rule,
-        chance_ahead=decision.chance_ahead,
+        rule=rule,
+        chance_ahead=chance_ahead,
     )
-    found.notices = on_stock(found, choice.given(decision.plan.doses))
+    found.notices = list(_on_stock(found, choice.given(plans[BEST].doses)))
     return found
 
 
-def _parts(averted: np.ndarray) -> list[dict[str, float]]:
-    """From (part, draw). The medians are scaled to add up to that of the total.
+def _parts(plan: choosing.Candidate) -> list[dict[str, float]]:
+    """What it averts in each. The medians are scaled to add up to that of the total.
 
     Their plain sum falls short of it, and more so for a plan that spreads its doses.
     """
+    averted = plan.averted[:, -1]
     medians = band(averted.T)[0]
     sizes = np.abs(medians) if medians.any() else np.abs(averted).mean(axis=1)
-    medians += (median(averted.sum(axis=0)) - medians.sum()) * sizes / (sizes.sum() or 1)
+    medians += (median(plan.total) - medians.sum()) * sizes / (sizes.sum() or 1)
     return [interval("averted", own, value) for own, value in zip(averted, medians, strict=True)]
 
 
-def _score(
-    plan: Candidate, doses: np.ndarray, to_come_soon: np.ndarray, settings: Allocate
-) -> Score:
+def _score(plan: choosing.Candidate, at: list[int], listed: int, settings: Allocate) -> Score:
+    """The plan's parts are `at` these positions, among so many that are `listed`."""
+    doses = np.zeros(listed, dtype=np.int64)
+    doses[at] = plan.doses
     middle, low, high = map(float, band(plan.total))
-    score = Score(
-        doses=doses.tolist(),
-        averted=middle,
-        low=low,
-        high=high,
-        share_soon=share(plan.averted[:, 0].sum(axis=0), to_come_soon),
-    )
+    soon = share(plan.averted[:, 0].sum(axis=0), plan.to_come[0])
+    score = Score(doses=doses.tolist(), averted=middle, low=low, high=high, share_soon=soon)
     if settings.cost:
-        given = np.full(len(plan.total), doses.sum())
-        spent = cost_by_draw(settings.cost, given, settings.over.days / 7)
+        spent = settings.cost.by_draw(np.full(len(plan.total), doses.sum()), settings.over.days / 7)
         score.cost, score.cost_per_averted = estimate(spent), cost_per_averted(spent, plan.total)
     return score
+
+
+def _on_stock(found: Allocation, given: float) -> Iterator[Notice]:
+    """The model has `given` so many of the plan's doses."""
+    planned = sum(found.scores[BEST].doses)
+    if found.averts_little:
+        yield AllocationCode.PLAN_AVERTS_LITTLE()
+    if planned < found.stock:
+        yield AllocationCode.STOCK_LEFT_OVER(people=planned, left=found.stock - planned)
+    if given < TAKEN_UP * planned:
+        yield AllocationCode.DOSES_NOT_TAKEN(given=given, planned=planned)
+    if not any(found.recent):
+        yield AllocationCode.NO_CASES_TO_GO_BY()
+
+
+def _doubts_on_places(found: Allocation, places: Sequence[Recipient]) -> Iterator[Notice]:
+    doses = dict(zip(found.where, found.scores[BEST].doses, strict=True))
+    # A jump from next to nothing matters as soon as it would, were it real.
+    weighty = [
+        each
+        for each in places
+        if doses[each.name] >= REAL_PART * found.stock
+        or max(each.recent, each.reported) > REAL_PART * sum(found.recent)
+    ]
+    for code, doubts in DOUBTS.items():
+        if names := [each.name for each in weighty if each.doubts & doubts]:
+            yield code(places=names, doses=sum(doses[name] for name in names))
+    few = [each.name for each in places if doses[each.name] and each.recent < FEW_CASES]
+    if (part := sum(doses[name] for name in few) / found.stock) >= LARGE_PART:
+        yield AllocationCode.DOSES_ON_FEW_CASES(share=part, few=FEW_CASES, places=few)
+
+
+def _assumptions(
+    future: Future, lever: str, avert: str, fits: Sequence[FittedModel]
+) -> Iterator[Notice]:
+    if avert == DEATHS and not any(DEATHS in fit.series_seen for fit in fits):
+        yield AllocationCode.DEATHS_NOT_COUNTED()
+    yield future.notice
+    yield AllocationCode.DOSES_ALL_ALIKE()
+    if text := future.model.written.levers[lever].assumes:
+        yield ScenarioCode.LEVER_ASSUMES(lever=lever, text=text)

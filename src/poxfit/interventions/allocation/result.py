@@ -13,7 +13,6 @@ from poxfit.result import Result, StoredNotice
 BEST, BY_POPULATION, BY_CASES = "best", "by_population", "by_cases"
 RULES = (BY_POPULATION, BY_CASES)
 HALF, TWICE = "half", "twice"  # the best plans for such a stock
-COLUMNS = ["plan", "where", "doses", "averted", "averted_low", "averted_high", "cost"]
 
 
 class Firmness(StrEnum):
@@ -47,7 +46,6 @@ class Allocation(Result):
     people: list[int]
     recent: list[float]  # cases in the last four weeks that are known
     scores: dict[str, Score]  # by plan
-    follows_forecast: bool = False
     rule: str | None = None  # the rule of thumb that the best plan is, after a tie
     chance_ahead: float = 0  # that the optimum clearly beats the nearer of the rules
     doubts: list[StoredNotice] = []  # why it is not firm, in plain words; among the notices too

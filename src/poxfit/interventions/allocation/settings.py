@@ -79,10 +79,8 @@ def check_allocate(
             f"{place}.avert: {model.source} does not count {allocate.avert}. Add them under its "
             "`observe`, or drop `avert`."
         )
-    if (
-        groups
-        and not set(own := groups.each(lever)) <= model.with_group_levers(own).file.levers.keys()
-    ):
+    own = groups.each(lever) if groups else []
+    if groups and not set(own) <= model.with_group_levers(own).file.levers.keys():
         raise InputError(
             f"{place}: the lever {lever} cannot be given to each group of {groups.name}. Give "
             "the groups names that no other stratum has."

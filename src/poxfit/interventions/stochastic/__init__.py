@@ -1,1 +1,1 @@
-"""Where luck matters: outbreaks of few people, and whether the chains of infection end."""
+"""The chance that the chains of infection end."""

@@ -11,12 +11,16 @@ from math import ceil, floor
 import numpy as np
 
 from poxfit.counts.counts import CASES
+from poxfit.interventions.projection import Simulation
 from poxfit.model.analysis.per_infected import per_infected_slopes
+from poxfit.model.draws import Draws
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.hosts import reachable
 
 EVENTS_PER_STEP = 1.2  # of one person; the Runge-Kutta steps are then good to three digits
 MOST_STEPS = 400  # in one span; a draw that needs more gets no answer
+MOST_RATES = 2_000_000  # held at once, which bounds the memory of a model with many strata
+LEAST_POPULATION = 50  # a smaller model counts shares or thousands, not people
 
 
 @dataclass(frozen=True)
@@ -130,3 +134,36 @@ def carriers(model: Model) -> tuple[str, ...]:
 def ended_already(model: Model, draws: int) -> np.ndarray:
     """(draw, compartment): 1 where a person's chain is over, as they can infect nobody."""
     return np.tile([float(name not in carriers(model)) for name in model.hosts.cycle], (draws, 1))
+
+
+def counts_people(model: Model, draws: Draws) -> bool:
+    """Whether the model has a form with whole people."""
+    people = sum(draws.values[name][0] for name in model.compartments)
+    whole = people >= LEAST_POPULATION and not model.is_fractional(draws.values)
+    return bool(whole and model.hosts.infections and carriers(model))
+
+
+def chance_ended(run: Simulation, now: float, edges: np.ndarray) -> float:
+    """The chance that nobody can pass infection on at the last of the `edges`, over all draws.
+
+    The chains are those of the people infected at the time `now`, and those of later imports.
+    """
+    model = run.model
+    if not counts_people(model, run.draws):
+        return np.nan
+    edges = edges[edges >= min(now, edges[-1])]
+    states = np.maximum(run.at(edges[:1]).states[:, 0], 0)
+    chances, lasting = ended_already(model, len(states)), np.zeros(len(states))
+    periods = np.arange(len(edges) - 1)[::-1]
+    blocks = max(ceil(len(periods) * chances.size * chances.shape[1] / MOST_RATES), 1)
+    for block in filter(len, np.array_split(periods, blocks)):
+        rates = Branching.at(model, run.point((edges[block] + edges[block + 1]) / 2))
+        for column, period in enumerate(block):
+            chances, imported = rates[:, column].back(chances, edges[period], edges[period + 1])
+            lasting += imported
+    # A part of a person is the chance of a whole one, as in the runs.
+    columns = [model.equations.state_index[name] for name in model.hosts.cycle]
+    part, whole = np.modf(states[:, columns])
+    ended = np.exp(-lasting) * (chances**whole * (1 - part * (1 - chances))).prod(axis=1)
+    ended = ended[1:] if len(ended) > 1 else ended
+    return round(ended[np.isfinite(ended)].mean(), 3) if np.isfinite(ended).any() else np.nan

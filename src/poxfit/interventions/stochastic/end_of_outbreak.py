@@ -16,8 +16,7 @@ from poxfit.inference.fitted_model import FittedModel
 from poxfit.interventions.intervals import median
 from poxfit.interventions.projection import best_and_draws, values_at
 from poxfit.interventions.result import ChanceOver
-from poxfit.interventions.stochastic.branching import Branching, ended_already
-from poxfit.interventions.stochastic.outbreaks import counts_people
+from poxfit.interventions.stochastic.branching import Branching, counts_people, ended_already
 from poxfit.model.model import Model, Values
 from poxfit.observation.model import ObservationModel
 
