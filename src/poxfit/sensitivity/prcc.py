@@ -14,8 +14,10 @@ EXACT = 1e-20  # a share of the variance that is only rounding
 SAME_RANK = 0.05  # two coefficients this near may swap places without misleading anyone
 
 
-def _centred_ranks(values: np.ndarray | pd.DataFrame) -> np.ndarray:
-    return pd.DataFrame(values).rank().to_numpy() - (len(values) + 1) / 2
+def _centred_ranks(values: np.ndarray) -> np.ndarray:
+    """Ties share their mean rank. This is several times as quick as pandas' `rank`."""
+    _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return (ties.cumsum() - (ties + len(values)) / 2)[position]
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class RankedInputs:
                 f"inputs: {draws} draws are too few for {count} parameters. "
                 f"Give at least {count + 3}, and better a few hundred."
             )
-        ranks = _centred_ranks(inputs)
+        ranks = np.array([_centred_ranks(column) for column in inputs.to_numpy().T]).T
         products = np.einsum("di,dj->ij", ranks, ranks)
         if np.linalg.matrix_rank(products, rtol=1e-12) < count:
             raise InputError(
@@ -48,7 +50,7 @@ class RankedInputs:
 
     def against(self, output: np.ndarray) -> pd.DataFrame:
         """One regression of ranks gives every partial correlation, by way of its t statistic."""
-        target = _centred_ranks(output)[:, 0]
+        target = _centred_ranks(output)
         slopes = np.einsum("ij,j->i", self.precision, np.einsum("dj,d->j", self.ranks, target))
         unexplained = np.sum((target - np.einsum("dj,j->d", self.ranks, slopes)) ** 2)
         own = slopes**2 / np.diag(self.precision)

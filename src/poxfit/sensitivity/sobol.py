@@ -47,6 +47,4 @@ def sobol(
                 vague.append(str(name))
     if vague:
         notices.append(SensitivityCode.IMPRECISE_SOBOL(outputs=vague))
-    return (
-        pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
-    ), notices
+    return pd.concat(tables or [pd.DataFrame(columns=COLUMNS)], ignore_index=True), notices
