@@ -1,6 +1,6 @@
 """The need for beds, or for anything else that is counted on a day, against what there is."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -15,6 +15,7 @@ from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.methods.rml import even_deviates
 from poxfit.inference.parameters import Scale
 from poxfit.intervals import BAND
+from poxfit.interventions.intervals import columns
 from poxfit.interventions.intervention import held_names, interventions_of
 from poxfit.interventions.outlooks import Future
 from poxfit.interventions.projection import Simulation
@@ -25,7 +26,6 @@ from poxfit.model.draws import Draws
 from poxfit.notices import Notice
 from poxfit.notices.series import SeriesCode
 from poxfit.observation.model import ObservationModel
-from poxfit.tables import interval_columns
 
 REPEATS = 8  # stochastic runs for each draw of the fit
 USUAL_STAY = 7.0  # days for which chance persists, where a series does not state its stay
@@ -69,8 +69,8 @@ def need_against_capacity(
             labels = {"series": series, "scenario": scenario}
             rows.append(labels | {"capacity": most} | _landmarks(need, most, dates))
             value, low, high = _quantiles(need)
-            columns = {"date": dates, "value": value, "low": low, "high": high}
-            curves.append(pd.DataFrame(labels | columns | {"chance_over": (need > most).mean(0)}))
+            curve = {"date": dates, "value": value, "low": low, "high": high}
+            curves.append(pd.DataFrame(labels | curve | {"chance_over": (need > most).mean(0)}))
             rising = np.mean(mean[:, -1] > mean[:, :-1].max(axis=1, initial=0))
             if scenario == BASELINE and rising > OFTEN:
                 notices.append(SeriesCode.CAPACITY_STILL_RISING(series=series, chance=rising))
@@ -146,11 +146,7 @@ def _landmarks(need: np.ndarray, most: float, dates: pd.DatetimeIndex) -> dict[s
     """When and for how long are among the runs that pass capacity."""
     over = need > most
     passes = over.any(axis=1)
-
-    def columns(name: str, values: Iterable[object]) -> dict[str, object]:
-        return dict(zip(interval_columns(name), values, strict=True))
-
-    row = columns("peak", _quantiles(need.max(axis=1)))
+    row: dict[str, object] = columns("peak", _quantiles(need.max(axis=1)))
     row |= columns("peak_date", dates[_quantiles(need.argmax(axis=1))].date)
     row["chance_over"] = passes.mean()
     if not passes.any():

@@ -1,11 +1,15 @@
 """The median and the 95% interval, from an array whose first row is the best fit's."""
 
+from collections.abc import Iterable
+from typing import TypeVar
+
 import numpy as np
 
 from poxfit.intervals import BAND, Interval
 from poxfit.interventions.settings import CLEARLY_MORE, LITTLE
 from poxfit.tables import interval_columns
 
+T = TypeVar("T")
 TAIL = BAND[0]
 # An upper end is given while this share of a person is averted; beyond it the ratio is unbounded.
 NEXT_TO_NOTHING = 0.1
@@ -33,18 +37,17 @@ def estimate(values: np.ndarray) -> Interval:
     return Interval(value=value, low=low, high=high)
 
 
+def columns(name: str, figures: Iterable[T]) -> dict[str, T]:
+    """`name`, `name_low` and `name_high`."""
+    return dict(zip(interval_columns(name), figures, strict=True))
+
+
 def interval(name: str, values: np.ndarray, value: float | None = None) -> dict[str, float]:
-    """The columns `name`, `name_low` and `name_high`. They hold `value`, if it is given."""
+    """The columns of the draws' band. It holds `value`, if that is given."""
     middle, low, high = map(float, band(values))
     if value is not None:
         middle, low, high = value, np.minimum(low, value), np.maximum(high, value)
-    return dict(zip(interval_columns(name), map(float, (middle, low, high)), strict=True))
-
-
-def columns(name: str, found: Interval | None, times: float = 1) -> dict[str, float]:
-    """The same three, blank where they are unknown."""
-    ends = np.array((found.value, found.low, found.high) if found else [None] * 3, float)
-    return dict(zip(interval_columns(name), times * ends, strict=True))
+    return columns(name, map(float, (middle, low, high)))
 
 
 def share(averted: np.ndarray, of: np.ndarray) -> Interval:

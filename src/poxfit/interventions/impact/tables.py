@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from poxfit.counts.counts import CASES, DEATHS
+from poxfit.intervals import Interval
 from poxfit.interventions.baseline import Baseline, Effect
 from poxfit.interventions.impact.comparison import Comparison, measure_of
 from poxfit.interventions.intervals import band, columns, interval, median
@@ -80,7 +81,7 @@ class Trajectories:
 
     @cached_property
     def _last_days(self) -> pd.Series:
-        return pd.Series([self._date(edge - 1) for edge in self.baseline.edges[1:]])
+        return pd.Series(self._dates(self.baseline.edges[1:] - 1))
 
     def per_week(self, outcome: str) -> np.ndarray:
         return np.maximum(np.diff(self._outcomes[outcome]), 0) * 7 / np.diff(self.baseline.edges)
@@ -95,20 +96,17 @@ class Trajectories:
             weekly = self.per_week(outcome)
             peak = weekly.max(axis=1)
             when = np.where(peak > 0, edges[1 + weekly.argmax(axis=1)] - 1, np.nan)
-            row |= interval("peak", peak) | self._dates("peak_date", band(when))
+            row |= interval("peak", peak) | columns("peak_date", self._dates(band(when)))
         if fit.model.hosts.infections:
             # Of the band, since single paths of the forecast cross 1 often.
             days = _falls_below_one(np.array(band(self._rt)), self._rt_days)
-            row |= self._dates("rt_below_one", days)
+            row |= columns("rt_below_one", self._dates(days))
             row["rt_below_one_chance"] = (pd.Series(self._rt[1:, -1]).dropna() < 1).mean()
         return row
 
-    def _date(self, day: float | np.ndarray) -> date | None:
+    def _dates(self, days: Iterable[float | np.ndarray]) -> list[date | None]:
         start = self.baseline.fit.clock.start
-        return start + timedelta(days=int(day)) if np.isfinite(day) else None
-
-    def _dates(self, name: str, days: Iterable[float | np.ndarray]) -> dict[str, date | None]:
-        return dict(zip(interval_columns(name), map(self._date, days), strict=True))
+        return [start + timedelta(days=int(day)) if np.isfinite(day) else None for day in days]
 
     def curves(self) -> list[pd.DataFrame]:
         curves, totals = [], self._simulation.model.counted
@@ -183,8 +181,8 @@ def summary_table(
         row |= {"measures": _in_words(measure), "from": measure.first, "to": measure.last}
         if effect.cost is not None:
             row |= interval("cost", effect.cost)
-            row |= columns("cost_per_case_averted", effect.cost_per(CASES))
-            row |= columns("cost_per_death_averted", effect.cost_per(DEATHS))
+            row |= columns("cost_per_case_averted", _figures(effect.cost_per(CASES)))
+            row |= columns("cost_per_death_averted", _figures(effect.cost_per(DEATHS)))
             row["dominated_by"], row["chance_dominated"] = found.dominated_by(name)
         if outcome and median(effect.doses) > 0:
             averted = effect.averted[outcome][:, -1]
@@ -193,8 +191,13 @@ def summary_table(
             row |= interval("doses", effect.doses) | interval("doses_per_case_averted", each)
     for own in weighed:
         rows[own.measure.name] |= {"chance_best": own.chance_best}
-        rows[own.measure.name] |= columns("percent_in_8_weeks", own.share_soon, times=100)
+        rows[own.measure.name] |= columns("percent_in_8_weeks", 100 * _figures(own.share_soon))
     return pd.DataFrame(rows.values(), columns=SUMMARY)
+
+
+def _figures(found: Interval | None) -> np.ndarray:
+    """Blank where they are unknown."""
+    return np.array((found.value, found.low, found.high) if found else [None] * 3, float)
 
 
 def _in_words(measure: Measure) -> str:
