@@ -6,8 +6,7 @@ import scoringrules
 
 from poxfit.counts.counts import Counts, Period
 from poxfit.durations import DAY
-from poxfit.history.changes import alerts, describe
-from poxfit.history.tables import forecast_scores, revisions
+from poxfit.history.changes import alerts, describe, forecast_scores, revisions
 from poxfit.notices import sentence, sentences
 from poxfit.notices.history import HistoryCode
 

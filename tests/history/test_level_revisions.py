@@ -2,7 +2,7 @@ from dataclasses import replace
 from datetime import date
 
 from poxfit.counts.counts import Counts, Period
-from poxfit.history.tables import history_tables
+from poxfit.history.changes import history_tables
 
 
 def test_beds_are_not_revised_by_coming_for_each_day(snapshot):

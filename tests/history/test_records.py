@@ -7,9 +7,8 @@ import pytest
 
 from poxfit.config import check_analysis
 from poxfit.history import records
-from poxfit.history.changes import alerts, describe
+from poxfit.history.changes import alerts, describe, history_tables
 from poxfit.history.records import add_record, list_records, read_record
-from poxfit.history.tables import history_tables
 from poxfit.notices import sentences
 from poxfit.pipeline.inputs.config_files import read_config
 

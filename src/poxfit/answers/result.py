@@ -19,9 +19,7 @@ INCIDENCE_TABLES = ("incidence", "nowcast", "forecast", "paths")
 
 class Outbreak(Result):
     situation: Situation | None = None  # None where cases are not counted
-    source: Any = Field(
-        default=None, exclude=True, repr=False
-    )  # the Incidence, or the file that holds it
+    source: Any = Field(default=None, exclude=True, repr=False)  # the Incidence, or its file
 
     def incidence(self) -> "Incidence | None":
         from poxfit.incidence.storage import load

@@ -17,9 +17,6 @@ class Rounded(NamedTuple):
     high: Decimal | None
 
 
-Rounding = Callable[[float | None, float | None, float | None], Rounded]
-
-
 def known(value: float | None) -> TypeGuard[float]:
     return value is not None and math.isfinite(value)
 

@@ -1,7 +1,6 @@
 """fit.json: what the counts say, and what the model adds. Its one writer and reader."""
 
 from datetime import date
-from pathlib import Path
 from typing import Any, Self
 
 from pydantic import BaseModel
@@ -9,7 +8,6 @@ from pydantic import BaseModel
 from poxfit.answers.result import Outbreak
 from poxfit.answers.verdict import Verdict
 from poxfit.errors import InputError
-from poxfit.files import read_json
 from poxfit.inference.intervals import CurrentRt, Parameter, RtNote
 from poxfit.inference.result import FitResult
 from poxfit.intervals import FEWEST_CASES, CurrentGrowth, Interval, StillReported
@@ -69,16 +67,10 @@ class Summary(BaseModel):
     warning_codes: list[str] = []
 
     @classmethod
-    def read(cls, path: Path) -> Self:
-        return cls.of(read_json(path))
-
-    @classmethod
     def of(cls, stored: dict[str, Any]) -> Self:
-        return cls.model_validate({"verdict": _verdict_of_old(stored)} | stored)
-
-
-def _verdict_of_old(stored: dict[str, Any]) -> Verdict:
-    """Versions before 0.3 stored none, and the first had no growth either."""
-    rt, growth = stored["rt"], stored.get("growth") or {}
-    chance = growth.get("probability_above_0", rt.get("probability_above_1"))
-    return Verdict.CANNOT_TELL if rt["value"] is None or chance is None else Verdict.of(chance)
+        """Versions before 0.3 stored no verdict, and the first had no growth either."""
+        rt, growth = stored["rt"], stored.get("growth") or {}
+        chance = growth.get("probability_above_0", rt.get("probability_above_1"))
+        unknown = rt["value"] is None or chance is None
+        verdict = Verdict.CANNOT_TELL if unknown else Verdict.of(chance)
+        return cls.model_validate({"verdict": verdict} | stored)

@@ -1,16 +1,91 @@
-"""What changed since the last recorded fit, and what deserves an alert."""
+"""What a run of fits shows: its tables, the last changes, and what deserves an alert."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from poxfit.answers.verdict import Verdict
 from poxfit.history.records import Snapshot
-from poxfit.history.result import Alert
-from poxfit.history.tables import forecast_scores, revisions
+from poxfit.history.result import HISTORY_COLUMNS, Alert
+from poxfit.incidence.scoring import QUANTILES, weighted_interval_score
 from poxfit.inference.intervals import RtNote
 from poxfit.inference.settings import FitRequest
 from poxfit.intervals import Interval
 from poxfit.notices import Notice
 from poxfit.notices.history import HistoryCode, SourceCode
+
+Row = dict[str, Any]
+
+
+def _origin(snapshot: Snapshot) -> Row:
+    return {"record": snapshot.name, "fitted_at": snapshot.about["time"]}
+
+
+def estimates(snapshot: Snapshot) -> Iterator[Row]:
+    fit = snapshot.fit
+    data = _origin(snapshot) | {"end": fit.end, "cases": snapshot.counts.total()}
+    fitted = [pair for pair in fit.parameters.items() if pair[1].status != "fixed"]
+    for quantity, numbers in [("r0", fit.r0), ("rt", fit.rt), *fitted]:
+        yield data | {"quantity": quantity} | numbers.model_dump(include=set(Interval.model_fields))
+
+
+def revisions(before: Snapshot, after: Snapshot) -> Iterator[Row]:
+    """Periods that both know, with different counts."""
+    for period in before.counts.periods:
+        for series, old in period.counts.items():
+            new = after.counts.count(period.start, period.end, series)
+            if old is not None and new is not None and abs(old - new) > 1e-6:
+                dates = {"start": period.start, "end": period.end}
+                yield _origin(after) | dates | {"series": series, "before": old, "after": new}
+
+
+def forecast_scores(
+    earlier: Sequence[Snapshot], latest: Snapshot, early: bool = False
+) -> Iterator[Row]:
+    """Against the latest counts, once they are no longer provisional.
+
+    With `early`, also those that are nowcast and have already passed the forecast's range.
+    """
+    # A forecast made in mid-week runs across the weeks, so only the days can tell what came.
+    counts, settled = latest.ungrouped or latest.counts, latest.settled
+    for snapshot in earlier:
+        for forecast in snapshot.forecasts:
+            observed, at = counts.count(forecast.start, forecast.end), forecast.quantiles
+            if observed is None:
+                continue
+            passed = early and latest.fit.nowcast and observed > at[0.975]
+            if forecast.end > settled and not passed:
+                continue
+            levels = np.array([at[level] for level in QUANTILES])
+            yield _origin(snapshot) | {
+                "horizon": forecast.horizon,
+                "start": forecast.start,
+                "end": forecast.end,
+                "observed": observed,
+                "median": at[0.5],
+                "low": at[0.025],
+                "high": at[0.975],
+                "wis": float(weighted_interval_score(np.array(observed), levels)),
+                "covered_50": at[0.25] <= observed <= at[0.75],
+                "covered_95": at[0.025] <= observed <= at[0.975],
+            }
+
+
+def history_tables(fits: Sequence[Snapshot]) -> dict[str, pd.DataFrame]:
+    """`fits` runs from the oldest to the current one."""
+    # A record's counts.csv does not say which series are levels, which must not be added up.
+    levels = fits[-1].counts.levels
+    fits = [replace(each, counts=replace(each.counts, levels=levels)) for each in fits]
+    rows = {
+        "estimate_history": [row for snapshot in fits for row in estimates(snapshot)],
+        "revisions": [row for pair in pairwise(fits) for row in revisions(*pair)],
+        "forecast_scores": list(forecast_scores(fits[:-1], fits[-1])),
+    }
+    return {name: pd.DataFrame(rows[name], columns=HISTORY_COLUMNS[name].split()) for name in rows}
 
 
 def _estimate(estimate: Interval) -> Notice:
@@ -32,12 +107,6 @@ def _other_causes(before: Snapshot, now: Snapshot) -> list[Notice]:
     causes = [HistoryCode.CHANGED_KEY(key=k) for k in old | new if old.get(k) != new.get(k)]
     named = {"model_sha256": HistoryCode.CHANGED_MODEL, "version": HistoryCode.CHANGED_VERSION}
     return causes + [code() for key, code in named.items() if before.about[key] != now.about[key]]
-
-
-def describe(earlier: Sequence[Snapshot], now: Snapshot) -> Iterator[Notice]:
-    yield from _differences(earlier, now)
-    if now.disqualified:
-        yield HistoryCode.NOT_TO_RELY_ON(reason=now.disqualified)
 
 
 def _why(before: Snapshot, now: Snapshot) -> list[Notice]:
@@ -65,22 +134,27 @@ def _new_verdict(before: Snapshot, now: Snapshot) -> Notice:
     )
 
 
-def _differences(earlier: Sequence[Snapshot], now: Snapshot) -> Iterator[Notice]:
-    cases, end = now.counts.total(), now.counts.periods[-1].end
-    if not earlier:
-        yield HistoryCode.FIRST_FIT(cases=cases or 0, end=end, verdict=now.fit.verdict.notice)
-        return
-    before = earlier[-1]
+def describe(earlier: Sequence[Snapshot], now: Snapshot) -> Iterator[Notice]:
+    if earlier:
+        yield from _differences(earlier[-1], now)
+    else:
+        cases, end = now.counts.total() or 0, now.counts.periods[-1].end
+        yield HistoryCode.FIRST_FIT(cases=cases, end=end, verdict=now.fit.verdict.notice)
+    if now.disqualified:
+        yield HistoryCode.NOT_TO_RELY_ON(reason=now.disqualified)
+
+
+def _differences(before: Snapshot, now: Snapshot) -> Iterator[Notice]:
     if before.fit.verdict is now.fit.verdict:
         yield HistoryCode.VERDICT_UNCHANGED(verdict=now.fit.verdict.notice)
     else:
         yield _new_verdict(before, now)
-    reached = before.counts.periods[-1].end
+    reached, end = before.counts.periods[-1].end, now.counts.periods[-1].end
     if before.counts.periods == now.counts.periods:
         yield HistoryCode.SAME_COUNTS(since=before.day)
     else:
         code = HistoryCode.COUNTS_CHANGED if end == reached else HistoryCode.COUNTS_EXTENDED
-        total = before.counts.total()
+        total, cases = before.counts.total(), now.counts.total()
         code = HistoryCode.SAME_TOTAL if total == cases else code
         yield code(since=before.day, end=end, reached=reached, before=total or 0, cases=cases or 0)
     if revised := list(revisions(before, now)):

@@ -1,6 +1,5 @@
 """Record a new fit if the plan says so, and compare it with earlier ones."""
 
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,15 +12,7 @@ from poxfit.counts.counts import Counts
 from poxfit.counts.result import PlaceCounts
 from poxfit.errors import InputError
 from poxfit.files import csv_text, json_text, text_digest
-from poxfit.history.records import (
-    WHOLE_COUNTS,
-    add_record,
-    identity,
-    known_by,
-    list_records,
-    read_record,
-    snapshot_of,
-)
+from poxfit.history import records
 from poxfit.history.result import Changes
 from poxfit.inference.settings import FitRequest
 from poxfit.model.spec.loading import complete_text, find_model
@@ -49,34 +40,26 @@ def record_and_compare(
     recording: Recording, reading: PlaceCounts, summary: dict[str, Any], forecast: "pd.DataFrame"
 ) -> Changes:
     """`summary` is what fit.json holds."""
-    from poxfit.history.changes import alerts, describe
-    from poxfit.history.tables import history_tables
+    from poxfit.history.changes import alerts, describe, history_tables
 
-    past, counts, fit = recording.folder, reading.counts, Summary.of(summary)
+    folder, counts, fit = recording.folder, reading.counts, Summary.of(summary)
     about = recording.about | {"disqualified": fit.disqualified}
-    if len(recording.records) > len(list_records(past)):
+    if len(recording.records) > len(records.list_records(folder)):
         results = {SUMMARY_FILE: json_text(summary), "forecast.csv": csv_text(forecast)}
         files = _project(counts, about) | {name: text.encode() for name, text in results.items()}
-        add_record(past, recording.identity, datetime.now(UTC), about, files)
-    records = list_records(past)
-    snapshots = [read_record(record) for record in records]
-    recorded = snapshots[-1] if records and identity(records[-1]) == recording.identity else None
-    now = snapshot_of(counts, fit, forecast, recorded.about if recorded else about | {"time": None})
-    now = replace(now, name=recorded.name if recorded else None, ungrouped=reading.ungrouped)
+        records.add_record(folder, recording.identity, datetime.now(UTC), about, files)
+    paths = records.list_records(folder)
+    past = {path: records.read_record(path) for path in paths}
+    unread = [HistoryCode.RECORD_LEFT_OUT(record=str(path)) for path in paths if not past[path]]
+    is_recorded = paths and records.identity(paths[-1]) == recording.identity
+    own = past.pop(paths[-1]) if is_recorded else None
+    name, heading = (own.name, own.about) if own else (None, about | {"time": None})
+    forecasts = records.forecasts_in(forecast)
+    now = records.Snapshot(name, heading, counts, fit, forecasts, reading.ungrouped)
     # An analysis that was given to another place starts afresh.
-    earlier = [
-        each
-        for each in snapshots
-        if each
-        and each is not recorded
-        and each.about["location"] == about["location"]
-        and known_by(each.about, recording.about["settings"].get("as_of"))
-    ]
-    unread = [
-        HistoryCode.RECORD_LEFT_OUT(record=str(record))
-        for record, snapshot in zip(records, snapshots, strict=True)
-        if snapshot is None
-    ]
+    here = [each for each in past.values() if each and each.about["location"] == about["location"]]
+    as_of = recording.about["settings"].get("as_of")
+    earlier = [each for each in here if records.known_by(each.about, as_of)]
     return Changes(
         tables=history_tables([*earlier, now]),
         notices=unread,
@@ -91,22 +74,17 @@ def _project(counts: Counts, about: dict[str, Any]) -> dict[str, bytes]:
     model = find_model(settings["model"])
     if model_digest(settings["model"]) != about["model_sha256"]:
         raise InputError(f"{model}: it changed during the run, so nothing is recorded. Run again.")
-    whole = {WHOLE_COUNTS: json_text(counts.to_json())} if counts.details else {}
-    analysis = {
-        "data": WHOLE_COUNTS if whole else "counts.csv",
-        "location": about["location"],
-        "model": "model.yaml",
-    }
+    data = records.WHOLE_COUNTS if counts.details else "counts.csv"
+    analysis = {"data": data, "location": about["location"], "model": "model.yaml"}
     analysis |= {key: settings[key] for key in ("preset", *FitRequest.model_fields)}
     analysis["strata"] = settings.get("strata")
     seed = analysis.pop("seed")
     analysis = {key: value for key, value in analysis.items() if value is not None}
     config = {"seed": seed, "analyses": {"main": analysis | {"stages": []}}}
-    texts = {
-        "counts.csv": counts.to_csv(),
-        **whole,
-        "config.yaml": yaml.safe_dump(config, sort_keys=False, allow_unicode=True),
-    }
+    texts = {"counts.csv": counts.to_csv()}
+    if counts.details:
+        texts[data] = json_text(counts.to_json())
+    texts["config.yaml"] = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
     beside = [name for name in settings.get("matrices", ()) if Path(name).name == name]
     copies = {name: (model.parent / name).read_bytes() for name in beside}
     copies["model.yaml"] = complete_text(settings["model"])

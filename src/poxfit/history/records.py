@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -133,17 +133,16 @@ def _sync(folder: Path) -> None:
             os.close(handle)
 
 
-def snapshot_of(
-    counts: Counts, fit: Summary, forecast: "pd.DataFrame", about: dict[str, Any]
-) -> Snapshot:
+def forecasts_in(table: "pd.DataFrame") -> list[Forecast]:
+    """From forecast.csv."""
     forecasts: list[Forecast] = []
-    for row in forecast.itertuples():
+    for row in table.itertuples():
         end = row.target_end_date.date()
         if not forecasts or forecasts[-1].end != end:
             before = forecasts[-1].end if forecasts else row.reference_date.date()
             forecasts.append(Forecast(int(row.horizon), before + DAY, end, {}))
         forecasts[-1].quantiles[float(row.output_type_id)] = float(row.value)
-    return Snapshot(None, about, counts, fit, forecasts)
+    return forecasts
 
 
 def is_whole(record: Path) -> bool:
@@ -176,8 +175,8 @@ def read_record(record: Path) -> Snapshot | None:
     try:
         about = read_json(record / "record.json")
         counts = Counts.from_csv((record / "counts.csv").read_text(encoding="utf-8"))
-        fit, forecast = Summary.read(record / SUMMARY_FILE), read_table(record / "forecast.csv")
-        snapshot = snapshot_of(counts, fit, forecast, about)
+        fit = Summary.of(read_json(record / SUMMARY_FILE))
+        forecasts = forecasts_in(read_table(record / "forecast.csv"))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
-    return replace(snapshot, name=record.name) if counts.periods else None
+    return Snapshot(record.name, about, counts, fit, forecasts) if counts.periods else None
