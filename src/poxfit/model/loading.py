@@ -9,8 +9,8 @@ from poxfit.errors import InputError
 from poxfit.model.model import Model
 from poxfit.model.spec.calendar import with_times
 from poxfit.model.spec.formulas.rewriting import names_in
-from poxfit.model.spec.loading import as_document, find_model, read_model_file, read_strata
-from poxfit.model.spec.strata.groups import check_shares
+from poxfit.model.spec.loading import as_document, find_model, read_model_file
+from poxfit.model.spec.strata.groups import Groups
 from poxfit.model.spec.strata.transform import stratify
 
 
@@ -34,7 +34,13 @@ def load_model(
         (str(name_or_path), given.parent) if isinstance(given, Path) else ("model", Path())
     )
     written, chosen = read_model_file(given, source, preset, laid_over)
-    file, record = stratify(written, read_strata(written, source, folder, laid_over), source)
+    # A matrix's file lies beside the model's, unless an analysis names it.
+    foreign = [name for name, keys in laid_over.items() if "mixing" in (keys or ())]
+    all_groups = tuple(
+        Groups(name, stratum, source, Path() if name in foreign else folder, name in foreign)
+        for name, stratum in written.strata.items()
+    )
+    file, record = stratify(written, all_groups, source)
     try:
         first = None if start is None else parse_date(start)
     except ValueError as error:
@@ -45,6 +51,6 @@ def load_model(
     for groups in record.strata:
         if unknown := sorted(names_in(groups.shares) - file.parameters.keys()):
             groups.refuse("levels", f"'{unknown[0]}' is not a parameter. Give numbers as shares.")
-        check_shares([float(share.evaluate(values)) for share in groups.shares], groups.place)
+        groups.check_shares([float(share.evaluate(values)) for share in groups.shares])
     model.checked_values(None)
     return model

@@ -31,7 +31,7 @@ from poxfit.model.spec.equations import (
 from poxfit.model.spec.formulas.expressions import Expression, Values
 from poxfit.model.spec.hosts import Hosts, find_hosts, linked_groups
 from poxfit.model.spec.schema import ModelFile
-from poxfit.model.spec.strata.stratification import Stratification
+from poxfit.model.spec.strata.groups import Stratification
 from poxfit.model.spec.strata.transform import stratify
 from poxfit.model.values import ModelValues
 from poxfit.notices import Notice, Severity, sentence

@@ -10,13 +10,14 @@ import numpy as np
 
 from poxfit.errors import InputError, suggest
 from poxfit.model.spec.equations import (
-    behind,
     has_order,
     in_order,
+    needed,
     starting_definitions,
     step_times,
 )
 from poxfit.model.spec.formulas.expressions import Expression, Values
+from poxfit.model.spec.formulas.rewriting import names_in
 from poxfit.model.spec.schema import ModelFile, Quantity
 
 Known = dict[str, Any]  # by name: each a number, or an array with one number per draw
@@ -43,8 +44,9 @@ class ModelValues:
     @cached_property
     def _definitions(self) -> dict[str, Expression]:
         definitions = starting_definitions(self.file)
-        needed = behind(definitions, self.quantities)
-        return {name: definitions[name] for name in in_order(definitions) if name in needed}
+        used = needed([each.value for each in self.quantities.values()], definitions)
+        used |= self.quantities.keys()
+        return {name: definitions[name] for name in in_order(definitions) if name in used}
 
     @cached_property
     def _constants(self) -> dict[str, np.float64]:
@@ -82,7 +84,7 @@ class ModelValues:
 
     @cached_property
     def _step_times(self) -> frozenset[str]:
-        return frozenset().union(*(when.names for when in step_times(self.file)))
+        return names_in(step_times(self.file))
 
     def limits(self, name: str) -> tuple[float, float]:
         """The values that make sense at all, which are wider than its `range`."""

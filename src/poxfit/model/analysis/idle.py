@@ -7,14 +7,16 @@ import numpy as np
 
 from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.model.model import Model, Values
-from poxfit.model.spec.equations import behind
+from poxfit.model.spec.equations import needed
+from poxfit.model.spec.formulas.expressions import named
 from poxfit.model.spec.formulas.rewriting import mapped, names_in
 from poxfit.model.spec.pruning import simplified, without_idle
 
 
 def _with_sources(model: Model, start: Iterable[str]) -> set[str]:
     """These names, and all that their values are derived from."""
-    return {*behind({name: each.value for name, each in model.quantities.items()}, start)}
+    values = {name: each.value for name, each in model.quantities.items()}
+    return {*needed([named(name) for name in start], values)}
 
 
 def _needed_by(model: Model, series: Collection[str]) -> frozenset[str]:
@@ -24,9 +26,9 @@ def _needed_by(model: Model, series: Collection[str]) -> frozenset[str]:
 def idle_parameters(model: Model, used: Collection[str]) -> set[str]:
     """Those that serve only series outside `used`. Nothing that is fitted can tell them."""
     process = {*model.equations.names_in_rates, *model.compartments}
-    needed = _with_sources(model, process | _needed_by(model, [*STANDARD_SERIES, *used]))
+    shaping = _with_sources(model, process | _needed_by(model, [*STANDARD_SERIES, *used]))
     observing = _with_sources(model, _needed_by(model, model.file.observe))
-    return (observing - needed) & model.quantities.keys()
+    return (observing - shaping) & model.quantities.keys()
 
 
 def unused_parameters(model: Model, values: Values, used: Collection[str]) -> set[str]:
@@ -41,9 +43,9 @@ def unused_parameters(model: Model, values: Values, used: Collection[str]) -> se
     active, _ = without_idle(
         equations, zero, [*empty, *range(len(model.compartments), equations.size)]
     )
-    needed = {*active.names_in_rates, *active.compartments, *_needed_by(model, used)}
+    shaping = {*active.names_in_rates, *active.compartments, *_needed_by(model, used)}
     off = {n for n, each in parameters.items() if each.assumes and np.all(values[n] == own[n])}
-    return parameters.keys() - _with_sources(model, needed) | off | set(zero)
+    return parameters.keys() - _with_sources(model, shaping) | off | set(zero)
 
 
 def as_shown(model: Model, values: Values) -> Model:

@@ -4,13 +4,12 @@ from datetime import date, timedelta
 
 from poxfit.durations import DAYS
 from poxfit.model.spec.formulas.expressions import Expression, number
-from poxfit.model.spec.formulas.rewriting import expressions_in, rewritten
+from poxfit.model.spec.formulas.rewriting import nodes_in, rewritten
 from poxfit.model.spec.schema import ModelFile
 
 
 def dates_in(file: ModelFile) -> list[date]:
-    nodes = (node for expression in expressions_in(file) for node in expression.nodes())
-    return sorted({node.leaf for node in nodes if node.operation == "date"})
+    return sorted({node.leaf for node in nodes_in(file, "date")})
 
 
 def with_times(file: ModelFile, start: date | None) -> ModelFile:

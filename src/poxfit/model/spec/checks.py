@@ -6,11 +6,14 @@ from graphlib import CycleError
 
 from poxfit.counts.counts import CASES, STANDARD_SERIES
 from poxfit.errors import InputError, suggest
-from poxfit.model.spec.equations import has_order, in_order, starting_definitions, step_times
-from poxfit.model.spec.formulas.expressions import (
-    NAME,
-    RESERVED_FUNCTIONS,
+from poxfit.model.spec.equations import (
+    dependents,
+    has_order,
+    in_order,
+    starting_definitions,
+    step_times,
 )
+from poxfit.model.spec.formulas.expressions import NAME, RESERVED_FUNCTIONS
 from poxfit.model.spec.formulas.rewriting import expressions_in
 from poxfit.model.spec.schema import STANDARD_DETECTION, ModelFile
 
@@ -83,15 +86,13 @@ def check_names(file: ModelFile, source: str, by_group: Collection[str] = ()) ->
             f"{sections[cycle[0]]}.{cycle[0]}",
             f"it refers to itself ({' uses '.join(cycle)}). Define it from other names.",
         )
-    timed = {"t"}
+    timed = dependents(["t"], {n: e for n, e in definitions.items() if n not in file.compartments})
     for name in ordered:
-        if definitions[name].names & timed and name not in file.compartments:
-            timed.add(name)
-            if name in file.parameters:
-                cure = "Move it to `let`."
-                if name in STANDARD_DETECTION.values():
-                    cure = "Write it as the `detection` of its series, under `observe`."
-                refuse(f"parameters.{name}", f"a parameter cannot depend on `t` or `step`. {cure}")
+        if name in timed and name in file.parameters:
+            cure = "Move it to `let`."
+            if name in STANDARD_DETECTION.values():
+                cure = "Write it as the `detection` of its series, under `observe`."
+            refuse(f"parameters.{name}", f"a parameter cannot depend on `t` or `step`. {cure}")
     for section in ("let", "flows", "observe", "control"):
         for when in step_times(getattr(file, section)):
             known(f"{section}: step", sorted(when.names), file.parameters, "a parameter")

@@ -14,7 +14,7 @@ from poxfit.model.spec.formulas.expressions import (
     Values,
     named,
 )
-from poxfit.model.spec.formulas.rewriting import expressions_in, names_in, rewritten
+from poxfit.model.spec.formulas.rewriting import names_in, nodes_in, rewritten
 from poxfit.model.spec.schema import Flow, ModelFile
 
 
@@ -53,7 +53,7 @@ class Equations:
 
     def inputs(self, flows: Iterable[str]) -> frozenset[str]:
         """What the rates of these flows depend on, directly or through `let`."""
-        return behind(self.lets, names_in(tuple(self.flows[name].rate for name in flows)))
+        return needed([self.flows[name].rate for name in flows], self.lets)
 
     def only(self, flows: Iterable[str]) -> "Equations":
         """With just these flows and the `let` that they use, for when only their rates matter."""
@@ -112,8 +112,7 @@ class Equations:
 
 def step_times(part: object) -> list[Expression]:
     """The argument of each `step` in a part of a model file."""
-    nodes = (node for expression in expressions_in(part) for node in expression.nodes())
-    return [node.operands[1] for node in nodes if node.operation == "step"]
+    return [node.operands[1] for node in nodes_in(part, "step")]
 
 
 def in_order(definitions: Mapping[str, Expression]) -> list[str]:
@@ -122,12 +121,21 @@ def in_order(definitions: Mapping[str, Expression]) -> list[str]:
     return list(TopologicalSorter(uses).static_order())
 
 
-def behind(definitions: Mapping[str, Expression], start: Iterable[str]) -> frozenset[str]:
-    """These names, and all that they are defined from."""
-    names = fresh = frozenset(start)
-    while fresh := names_in(tuple(definitions[n] for n in fresh if n in definitions)) - names:
+def needed(part: object, definitions: Mapping[str, Expression]) -> frozenset[str]:
+    """The names in a part of a model file, and all that they are defined from."""
+    names = fresh = names_in(part)
+    while fresh := names_in([definitions[n] for n in fresh if n in definitions]) - names:
         names |= fresh
     return names
+
+
+def dependents(names: Iterable[str], definitions: Mapping[str, Expression]) -> set[str]:
+    """These names, and all that are defined from them. Raises CycleError."""
+    found = set(names)
+    for name in in_order(definitions):
+        if definitions[name].names & found:
+            found.add(name)
+    return found
 
 
 def starting_definitions(file: ModelFile) -> dict[str, Expression]:

@@ -26,7 +26,7 @@ from poxfit.model.spec.overlay import (
     with_changes,
 )
 from poxfit.model.spec.schema import ModelFile, Strata, Stratum
-from poxfit.model.spec.strata.groups import Groups, resolve, suffix
+from poxfit.model.spec.strata.groups import Groups, suffix
 
 MAX_STRATA = 4
 MAX_EXTENDS = 10
@@ -134,7 +134,7 @@ def _written_out(path: Path) -> bytes:
     for preset, name, stratum in _naming_a_matrix(whole):
         own = with_changes(whole, whole["presets"][preset] if preset else {})["strata"][name]
         checked = validate(Stratum, own, f"{path}: strata.{name}")
-        stratum |= resolve(name, checked, str(path), path.parent, False).inline()
+        stratum |= Groups(name, checked, str(path), path.parent).inline()
     return yaml.safe_dump(whole, sort_keys=False, allow_unicode=True, width=100).encode()
 
 
@@ -211,24 +211,12 @@ def _with_strata(document: Document, strata: Strata) -> Document:
     return document | {"strata": {name: keys for name, keys in merged.items() if keys is not None}}
 
 
-def read_strata(
-    file: ModelFile, source: str, folder: Path, laid_over: Strata
-) -> tuple[Groups, ...]:
-    """A matrix's file lies beside the model's, in `folder`, unless an analysis names it."""
-    resolved = []
-    for name, stratum in file.strata.items():
-        foreign = name in laid_over and "mixing" in (laid_over[name] or ())
-        groups = resolve(name, stratum, source, Path() if foreign else folder, foreign)
-        resolved.append(groups)
-    return tuple(resolved)
-
-
 def _with_constants(file: ModelFile) -> ModelFile:
     """`pi` is the number, unless the file has its own. Without strata, mix(x) is x."""
     own = {*file.compartments, *file.parameters, *file.totals, *file.let, *_group_names(file)}
 
     def constant(node: Expression) -> Expression:
-        if node.operation == "name" and node.leaf == "pi" and "pi" not in own:
+        if node.leaf == "pi" and "pi" not in own:
             return number(math.pi)
         return node.operands[0] if node.operation == "mix" and not file.strata else node
 

@@ -4,8 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from poxfit.model.spec.equations import Equations
-from poxfit.model.spec.formulas.arithmetic import ZERO
-from poxfit.model.spec.formulas.expressions import Expression
+from poxfit.model.spec.formulas.expressions import ZERO, Expression
 
 
 def without_idle(
@@ -49,8 +48,7 @@ def with_zeros(equations: Equations, names: Collection[str]) -> Equations:
     for name, flow in equations.flows.items():
         if (rate := simplified(flow.rate, zeros)) != ZERO:
             flows[name] = flow.model_copy(update={"rate": rate})
-    smaller = replace(equations, lets=lets, flows=flows)
-    return replace(smaller, lets={n: e for n, e in lets.items() if n in smaller.names_in_rates})
+    return replace(equations, lets=lets, flows=flows).only(flows)
 
 
 def simplified(expression: Expression, zeros: Collection[str]) -> Expression:

@@ -26,8 +26,13 @@ from poxfit.model.spec.ranges import Range
 STANDARD_DETECTION = {CASES: "detection", DEATHS: "death_detection"}
 
 
-def _long_form(value: object) -> object:
-    return value if isinstance(value, dict) else {"value": value}
+def _bare(key: str, optional: bool = False) -> BeforeValidator:
+    """A bare value stands for this key."""
+
+    def long_form(value: object) -> object:
+        return value if isinstance(value, dict) or (optional and value is None) else {key: value}
+
+    return BeforeValidator(long_form)
 
 
 def _initial_value(value: object) -> object:
@@ -104,10 +109,6 @@ class Wait(_WithFormulas):
         return mean, mean / 2 if self.sd is None else self.sd.evaluate(values)
 
 
-def _wait(value: object) -> object:
-    return value if value is None or isinstance(value, dict) else {"mean": value}
-
-
 def _noise(value: object) -> object:
     if value is None or value == "estimate":
         return value
@@ -126,9 +127,9 @@ class Observed(_WithFormulas):
     detection: Formula = parse(1)
     """The share that is reported: a number, or an expression in parameters, `t` and `step`. By
     default 1, but `detection` for `cases` and `death_detection` for `deaths`."""
-    delay: Annotated[Wait | None, BeforeValidator(_wait)] = None
+    delay: Annotated[Wait | None, _bare("mean", optional=True)] = None
     """From the event to the date that the data give it."""
-    stay: Annotated[Wait | None, BeforeValidator(_wait)] = None
+    stay: Annotated[Wait | None, _bare("mean", optional=True)] = None
     """Each person of the `flow` is counted for this long, as in a hospital bed."""
     noise: Annotated[float | Literal["estimate"] | None, PlainValidator(_noise)] = None
     """For least squares: the standard deviation of a count about the curve, or `estimate`."""
@@ -164,10 +165,6 @@ class EndRule(_WithFormulas):
     """The rule in words."""
 
 
-def _end_rule(value: object) -> object:
-    return value if value is None or isinstance(value, dict) else {"days": value}
-
-
 class Plausible(_WithFormulas):
     """A quantity that a fit warns about when it leaves its range."""
 
@@ -201,7 +198,7 @@ class ControlProblem(_WithFormulas):
     """The controls, by their parameter's name."""
 
 
-Quantities = dict[str, Annotated[Quantity, BeforeValidator(_long_form)]]
+Quantities = dict[str, Annotated[Quantity, _bare("value")]]
 
 
 def _by_group(values: object) -> object:
@@ -307,9 +304,9 @@ class ModelFile(Section):
     """The flows, by name."""
     observe: Annotated[dict[str, Observed], BeforeValidator(_series)] = {}
     """The series that are reported, by name."""
-    onset_to_death: Annotated[Wait | None, BeforeValidator(_wait)] = None
+    onset_to_death: Annotated[Wait | None, _bare("mean", optional=True)] = None
     """From a case's date to death, for the fatality ratio."""
-    declared_over: Annotated[EndRule | None, BeforeValidator(_end_rule)] = None
+    declared_over: Annotated[EndRule | None, _bare("days", optional=True)] = None
     """The disease's rule for declaring an outbreak over, if it has one."""
     incidence: dict[str, float] = {}
     """Settings of the model of the counts, in place of its own."""

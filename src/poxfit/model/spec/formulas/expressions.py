@@ -21,6 +21,7 @@ FUNCTIONS = (*RESERVED_FUNCTIONS, "step", "mix")
 MAX_LENGTH = 5000
 MAX_DEPTH = 150
 NAME = r"[^\W\d]\w*"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _YEAR = r"(?:1[89]|2[01])[0-9]{2}"
 # Whatever a person would read as a date, so that none is taken for arithmetic in silence.
 DATE_LIKE = (
@@ -29,7 +30,7 @@ DATE_LIKE = (
     rf"|[1-9]/(?:[0-2]?[0-9]|3[01])/20[1-4][0-9])(?![\w.])"
 )
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<date>{DATE_LIKE})|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"\s*(?:(?P<date>{DATE_LIKE})|(?P<number>{NUMBER})"
     rf"|(?P<name>{NAME})|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S))"
 )
 _SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
@@ -72,6 +73,28 @@ class Expression:
             return frozenset([self.leaf])
         return frozenset().union(*(operand.names for operand in self.operands))
 
+    @property
+    def constant(self) -> float | None:
+        """Its value, if it has only numbers."""
+        return None if self.names or self.uses("date", "mix") else float(self.evaluate({}))
+
+    # Arithmetic leaves out the factors of 1 and terms of 0 that would clutter an export.
+    def __add__(self, other: "Expression") -> "Expression":
+        if self == ZERO:
+            return other
+        return self if other == ZERO else Expression("+", (self, other))
+
+    def __sub__(self, other: "Expression") -> "Expression":
+        return self if other == ZERO else Expression("-", (self, other))
+
+    def __mul__(self, other: "Expression") -> "Expression":
+        if self == ONE or other == ZERO:
+            return other
+        return self if other == ONE or self == ZERO else Expression("*", (self, other))
+
+    def __truediv__(self, other: "Expression") -> "Expression":
+        return self if other == ONE else Expression("/", (self, other))
+
     def uses(self, *operations: str) -> bool:
         return self.operation in operations or any(o.uses(*operations) for o in self.operands)
 
@@ -100,6 +123,9 @@ def number(value: float) -> Expression:
 
 def named(name: str) -> Expression:
     return Expression("name", leaf=name)
+
+
+ZERO, ONE = number(0), number(1)
 
 
 def parse(text: str | float) -> Expression:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,11 +24,10 @@ class ContactFile:
 def read_contacts(
     path: Path,
     where: Mapping[str, str],
-    groups: list[str],
+    groups: Sequence[str],
     ages: tuple[float, ...] | None,
     place: str,
 ) -> ContactFile:
-    place = f"{place}: {path}"
     rows = _rows(path, place)
     has_header = not all(_is_number(cell) for cell in rows[0][1:] or rows[0])
     header = rows.pop(0) if has_header or not rows[0][0] else [""] * len(rows[0])
@@ -96,7 +95,7 @@ def _chosen(header: list[str], rows: Rows, where: Mapping[str, str], place: str)
 
 
 def _order(
-    labels: list[str], groups: list[str], ages: tuple[float, ...] | None, place: str
+    labels: list[str], groups: Sequence[str], ages: tuple[float, ...] | None, place: str
 ) -> tuple[list[int] | range | None, tuple[float, ...] | None]:
     """Where each group stands among the labels, if they tell; and their ages, if they are bands."""
     lowered = [label.lower() for label in labels]

@@ -1,17 +1,16 @@
-"""A stratum's groups, checked: their names, shares, ages and contacts."""
+"""A stratum's groups, checked, and how their names relate to those of the model as written."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from pathlib import Path
 from typing import NoReturn, TypeVar
 
 import numpy as np
 
-from poxfit.counts.groups import Division
+from poxfit.counts.groups import Division, Part
 from poxfit.counts.parsing.ages import first_ages
 from poxfit.errors import InputError, suggest
-from poxfit.model.spec.formulas.arithmetic import constant
 from poxfit.model.spec.formulas.expressions import Expression, number
 from poxfit.model.spec.schema import Stratum
 from poxfit.model.spec.strata.contact_file import ContactFile, read_contacts
@@ -31,32 +30,81 @@ def suffix(group: str) -> str:
     return "_".join(re.findall(r"\w+", words))
 
 
-def check_shares(shares: list[float], place: str) -> None:
-    if not all(share > 0 for share in shares):
-        raise InputError(f"{place}.levels: each share must be above 0. Drop a group that is empty.")
-    if abs(sum(shares) - 1) > SHARES_ROUNDING:
-        raise InputError(
-            f"{place}.levels: the shares add up to {sum(shares):.6g}, not to 1. "
-            "Give each group's share of the population, such as 0.45."
-        )
-
-
-@dataclass(frozen=True)
 class Groups:
-    """One stratum, ready for use."""
+    """One stratum, ready for use. `folder` is where a matrix's file is looked for."""
 
-    name: str
-    stratum: Stratum
-    place: str  # for errors
-    shares: tuple[Expression, ...]
-    mixing: tuple[tuple[Expression, ...], ...]
-    ages: tuple[float, ...] | None  # in years, at which each group starts
-    laid_over: bool  # the matrix comes from an analysis, so the model was written without it
-    matrix_file: Path | None
+    def __init__(
+        self, name: str, stratum: Stratum, source: str, folder: Path, laid_over: bool = False
+    ) -> None:
+        self.name, self.stratum, self.place = name, stratum, f"{source}: strata.{name}"
+        self.laid_over = laid_over  # the matrix is an analysis's: the model was written without it
+        self.names, self.every = tuple(stratum.levels), range(len(stratum.levels))
+        suffixes = [suffix(group) for group in self.names]
+        if not all(suffixes) or len(set(suffixes)) < len(suffixes):
+            self.refuse("levels", "their names must differ in their letters or digits.")
+        ages, table = stratum.ages or first_ages([*self.names]), None
+        self.matrix_file = folder / stratum.mixing if isinstance(stratum.mixing, str) else None
+        if self.matrix_file:
+            place = f"{self.place}.mixing: {self.matrix_file}"
+            table = read_contacts(self.matrix_file, stratum.where, self.names, ages, place)
+            ages = ages or table.ages
+        self.ages = self._checked_ages(ages)  # in years, at which each group starts
+        self.shares = self._checked_shares(table)
+        self.mixing = self._checked_mixing(table)
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(self.stratum.levels)
+    def _checked_ages(self, ages: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if ages and (len(ages) != len(self.names) or any(a >= b for a, b in pairwise(ages))):
+            self.refuse(
+                "ages",
+                f"give the age at which each of the {len(self.names)} groups starts, from "
+                "the youngest up, like [0, 5, 15].",
+            )
+        if self.stratum.ageing and not ages:
+            self.refuse("ageing", "it needs `ages`, where each group starts, like [0, 15].")
+        return ages
+
+    def _checked_shares(self, table: ContactFile | None) -> tuple[Expression, ...]:
+        given = [share for share in self.stratum.levels.values() if share is not None]
+        if len(given) < len(self.names):
+            if given or not (table and table.shares):
+                self.refuse(
+                    "levels",
+                    "give each group's share of the population, like "
+                    "{child: 0.45, adult: 0.55}, or a `mixing` file with a column `share`.",
+                )
+            given = [number(share) for share in table.shares]
+        numbers = [share.constant for share in given if share.constant is not None]
+        if len(numbers) < len(given):
+            return tuple(given)  # checked once the parameters have values
+        self.check_shares(numbers)
+        return tuple(number(share / round(sum(numbers), 12)) for share in numbers)
+
+    def check_shares(self, shares: list[float]) -> None:
+        if not all(share > 0 for share in shares):
+            self.refuse("levels", "each share must be above 0. Drop a group that is empty.")
+        if abs(sum(shares) - 1) > SHARES_ROUNDING:
+            self.refuse(
+                "levels",
+                f"the shares add up to {sum(shares):.6g}, not to 1. "
+                "Give each group's share of the population, such as 0.45.",
+            )
+
+    def _checked_mixing(self, table: ContactFile | None) -> tuple[tuple[Expression, ...], ...]:
+        size, given = len(self.names), self.stratum.mixing
+        mixing = given if isinstance(given, tuple) else (self.shares,) * size
+        if table:
+            mixing = tuple(tuple(map(number, row)) for row in table.contacts)
+        widths = sorted({len(row) for row in mixing})
+        if len(mixing) != size or widths != [size]:
+            self.refuse(
+                "mixing",
+                f"the matrix is {len(mixing)} by {' or '.join(map(str, widths)) or 0}, but there "
+                f"are {size} groups ({', '.join(self.names)}). Give {size} rows of {size}.",
+            )
+        numbers = [entry.constant for row in mixing for entry in row]
+        if any(n is not None and not 0 <= n < np.inf for n in numbers) or set(numbers) == {0}:
+            self.refuse("mixing", "contacts are 0 or more, and not all 0. Mend the matrix.")
+        return mixing
 
     @property
     def division(self) -> Division:
@@ -66,7 +114,7 @@ class Groups:
         return f"{name}_{suffix(self.names[group])}"
 
     def each(self, name: str) -> tuple[str, ...]:
-        return tuple(self.at(name, group) for group in range(len(self.names)))
+        return tuple(self.at(name, group) for group in self.every)
 
     def refuse(self, key: str, problem: str) -> NoReturn:
         raise InputError(f"{self.place}.{key}: {problem}")
@@ -90,12 +138,12 @@ class Groups:
 
     @property
     def largest(self) -> int:
-        return int(np.argmax([constant(share) or 0 for share in self.shares]))
+        return int(np.argmax([share.constant or 0 for share in self.shares]))
 
     @property
     def matrix(self) -> np.ndarray | None:
         """The mixing matrix, if one is given and holds only numbers."""
-        numbers = np.array([[constant(entry) for entry in row] for row in self.mixing], float)
+        numbers = np.array([[entry.constant for entry in row] for row in self.mixing], float)
         return None if self.stratum.mixing is None or np.isnan(numbers).any() else numbers
 
     @property
@@ -105,13 +153,13 @@ class Groups:
 
     def inline(self) -> dict[str, object]:
         """Keys that stand in for the matrix's file, and for all that was taken from it."""
-        keys = {"mixing": [[constant(entry) for entry in row] for row in self.mixing], "where": {}}
-        shares = {"levels": dict(zip(self.names, map(constant, self.shares), strict=True))}
+        keys = {"mixing": [[entry.constant for entry in row] for row in self.mixing], "where": {}}
+        shares = {"levels": dict(zip(self.names, (s.constant for s in self.shares), strict=True))}
         from_file = None in self.stratum.levels.values()
         return keys | (shares if from_file else {}) | ({"ages": [*self.ages]} if self.ages else {})
 
     def notices(self) -> list[Notice]:
-        shares = np.array([constant(share) for share in self.shares], float)
+        shares = np.array([share.constant for share in self.shares], float)
         if self.matrix is None or np.isnan(shares).any():
             return []
         between = shares[:, None] * self.matrix
@@ -132,56 +180,36 @@ def _widest_gap(between: np.ndarray) -> tuple[float, int, int]:
     return max(gaps, default=(0.0, 0, 0))
 
 
-def resolve(name: str, stratum: Stratum, source: str, folder: Path, laid_over: bool) -> Groups:
-    """`folder` is where a matrix's file is looked for."""
-    place, names = f"{source}: strata.{name}", list(stratum.levels)
-    suffixes = [suffix(group) for group in names]
-    if not all(suffixes) or len(set(suffixes)) < len(names):
-        raise InputError(f"{place}.levels: their names must differ in their letters or digits.")
-    ages = stratum.ages or first_ages(names)
-    table, path = None, None
-    if isinstance(stratum.mixing, str):
-        path = folder / stratum.mixing
-        table = read_contacts(path, stratum.where, names, ages, f"{place}.mixing")
-        ages = ages or table.ages
-    if ages and (len(ages) != len(names) or any(a >= b for a, b in pairwise(ages))):
-        raise InputError(
-            f"{place}.ages: give the age at which each of the {len(names)} groups starts, from "
-            "the youngest up, like [0, 5, 15]."
-        )
-    if stratum.ageing and not ages:
-        raise InputError(f"{place}.ageing: it needs `ages`, where each group starts, like [0, 15].")
-    shares = _shares(stratum, table, place)
-    mixing = stratum.mixing if isinstance(stratum.mixing, tuple) else (shares,) * len(names)
-    if table:
-        mixing = tuple(tuple(map(number, row)) for row in table.contacts)
-    _check_matrix(mixing, names, place)
-    return Groups(name, stratum, place, shares, mixing, ages, laid_over, path)
+@dataclass
+class Stratification:
+    """Empty for a model without strata."""
 
+    strata: tuple[Groups, ...] = ()
+    parts: dict[str, Part] = field(default_factory=dict)  # by the part's name as a series
+    # Each name that was split, with its names in the groups. A second stratum splits those again.
+    compartments: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    parameters: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    stated: dict[str, str] = field(default_factory=dict)  # parameters with their stratum
+    susceptibility: dict[str, str] = field(default_factory=dict)  # likewise
+    one_way: set[str] = field(default_factory=set)  # flows that would in the end empty a group
+    notices: list[Notice] = field(default_factory=list)
 
-def _shares(stratum: Stratum, table: ContactFile | None, place: str) -> tuple[Expression, ...]:
-    given = [share for share in stratum.levels.values() if share is not None]
-    if len(given) < len(stratum.levels):
-        if given or not (table and table.shares):
-            raise InputError(
-                f"{place}.levels: give each group's share of the population, like "
-                "{child: 0.45, adult: 0.55}, or a `mixing` file with a column `share`."
-            )
-        given = [number(share) for share in table.shares]
-    numbers = [value for share in given if (value := constant(share)) is not None]
-    if len(numbers) < len(given):
-        return tuple(given)  # checked once the parameters have values
-    check_shares(numbers, place)
-    return tuple(number(share / round(sum(numbers), 12)) for share in numbers)
+    def compartments_of(self, name: str) -> list[str]:
+        """The compartments that add up to one that was split; or else just that one."""
+        if name not in self.compartments:
+            return [name]
+        return [each for part in self.compartments[name] for each in self.compartments_of(part)]
 
+    def splits(self, series: str) -> list[list[str]]:
+        """Each set of series that adds up to this one, the finest first."""
+        own = self.parts.get(series, Part(series, series))
+        found: dict[tuple[str, ...], list[str]] = {}
+        for name, part in self.parts.items():
+            if part.series == own.series and set(own.levels) < set(part.levels):
+                found.setdefault(part.strata, []).append(name)
+        return sorted(found.values(), key=len, reverse=True)
 
-def _check_matrix(mixing: tuple[tuple[Expression, ...], ...], names: list[str], place: str) -> None:
-    size, widths = len(names), sorted({len(row) for row in mixing})
-    if len(mixing) != size or widths != [size]:
-        raise InputError(
-            f"{place}.mixing: the matrix is {len(mixing)} by {' or '.join(map(str, widths)) or 0}, "
-            f"but there are {size} groups ({', '.join(names)}). Give {size} rows of {size}."
-        )
-    numbers = [constant(entry) for row in mixing for entry in row]
-    if any(n is not None and not 0 <= n < np.inf for n in numbers) or set(numbers) == {0}:
-        raise InputError(f"{place}.mixing: contacts are 0 or more, and not all 0. Mend the matrix.")
+    @property
+    def group_parameters(self) -> dict[str, str]:
+        """Each with the parameter from which it is derived."""
+        return {part: whole for whole, parts in self.parameters.items() for part in parts}

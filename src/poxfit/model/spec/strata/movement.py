@@ -1,17 +1,15 @@
 """Flows between groups: ageing and movement."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
 from poxfit.counts.counts import DEATHS
 from poxfit.durations import DAYS
-from poxfit.model.spec.formulas.arithmetic import over, times
-from poxfit.model.spec.formulas.expressions import Expression, named, number
+from poxfit.model.spec.formulas.expressions import named, number
 from poxfit.model.spec.formulas.rewriting import names_in
 from poxfit.model.spec.hosts import reachable
 from poxfit.model.spec.schema import Flow, ModelFile
+from poxfit.model.spec.strata.groups import Stratification
 from poxfit.model.spec.strata.splitter import Splitter
-from poxfit.model.spec.strata.stratification import Stratification
 from poxfit.model.spec.strata.transmission import main_host
 
 
@@ -37,17 +35,18 @@ def births(file: ModelFile) -> list[str]:
     return [n for n, flow in file.flows.items() if not flow.source and flow.target in entered]
 
 
-def _moves(
+def flows_between_groups(
     splitter: Splitter, record: Stratification
-) -> Iterator[tuple[int, int, Expression, list[str]]]:
-    """From which group to which, at what rate per person, and in which compartments."""
+) -> tuple[list[tuple[str, Flow]], bool]:
+    """The flows by name, and whether in the long run they would leave a group empty."""
     file, groups = splitter.file, splitter.groups
     movers = [name for name in living(file) if name in splitter.compartments]
+    moves = []  # from which group to which, at what rate per person, and in which compartments
     if groups.stratum.ageing:
         ageing = [name for name in movers if name in main_host(file)]
         for i, (first, following) in enumerate(pairwise(groups.ages or ())):
             stay = (following - first) * DAYS["year"] / DAYS[file.time_unit]
-            yield i, i + 1, over(number(1), number(stay)), ageing
+            moves.append((i, i + 1, number(1) / number(stay), ageing))
     for move in groups.stratum.movement:
         source, target = (groups.index(end, "movement") for end in (move.source, move.target))
         if source == target:
@@ -55,20 +54,13 @@ def _moves(
         chosen = [each for name in move.compartments for each in record.compartments_of(name)]
         if unknown := [name for name in chosen if name not in splitter.compartments]:
             groups.refuse("movement", f"'{unknown[0]}' is not a compartment with these groups.")
-        yield source, target, splitter.shared(move.rate, 0, source), chosen or movers
-
-
-def flows_between_groups(
-    splitter: Splitter, record: Stratification
-) -> tuple[list[tuple[str, Flow]], bool]:
-    """The flows by name, and whether in the long run they would leave a group empty."""
-    groups, flows, links = splitter.groups, [], []
-    for source, target, rate, compartments in _moves(splitter, record):
+        moves.append((source, target, splitter.shared(move.rate, 0, source), chosen or movers))
+    flows, links = [], []
+    for source, target, rate, compartments in moves:
         links.append((groups.names[source], groups.names[target]))
         for name in compartments:
-            ends = {"from": groups.at(name, source), "to": groups.at(name, target)}
-            flow = Flow.model_validate(ends | {"rate": 0})
-            flow = flow.model_copy(update={"rate": times(rate, named(ends["from"]))})
-            flows.append((groups.at(f"{ends['from']}_to", target), flow))
+            left, entered = groups.at(name, source), groups.at(name, target)
+            flow = Flow.model_construct(source=left, target=entered, rate=rate * named(left))
+            flows.append((groups.at(f"{left}_to", target), flow))
     one_way = any(source not in reachable([target], links) for source, target in links)
-    return flows, one_way and not births(splitter.file)
+    return flows, one_way and not births(file)

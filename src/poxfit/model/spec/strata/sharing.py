@@ -8,11 +8,11 @@ are alike add up to the plain model, whatever its rates.
 """
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from poxfit.model.spec.formulas.arithmetic import ONE, ZERO, constant, over, times
-from poxfit.model.spec.formulas.expressions import Expression, named, number
+from poxfit.model.spec.equations import dependents
+from poxfit.model.spec.formulas.expressions import ONE, ZERO, Expression, named, number
+from poxfit.model.spec.schema import ModelFile
 
 # Names and nodes that no file can hold. `Splitter.at` replaces them.
 SHARE = "share of the group"
@@ -30,33 +30,39 @@ class Term(NamedTuple):
     as_written: bool = False  # it names a group, or mixes people: its author has done the sharing
 
 
-@dataclass
 class Sharing:
-    terms: dict[str, Term]  # by name; any other has degree 0
-    totals: Collection[str]
-    parameters: Collection[str]
-    from_totals: Collection[str]  # the totals, and the `let` names that use them
-    mixing_keeps_degree: bool
-    tallies: Collection[str]  # totals, such as doses, of which each group counts its own
-    mismatch: float = field(default=0, init=False)  # how much had to be made up so far
+    """`people` have degree 1. The `definitions` come each after those that it uses."""
 
-    def define(self, definitions: Mapping[str, Expression]) -> dict[str, Expression]:
-        """Take in names that stand for expressions, each after those that it uses."""
-        shared = {}
+    def __init__(
+        self,
+        file: ModelFile,
+        definitions: Mapping[str, Expression],
+        people: Collection[str],
+        mixing_keeps_degree: bool,
+    ) -> None:
+        self.file, self.mixing_keeps_degree = file, mixing_keeps_degree
+        self.mismatch = 0.0  # how much had to be made up so far
+        lets = {name: each for name, each in definitions.items() if name in file.let}
+        self.from_totals = dependents(file.totals, lets)
+        plain = ["t", SHARE, *file.compartments, *file.parameters, *file.totals]
+        self.terms = {name: Term(named(name), 0) for name in plain}
+        self.terms |= {name: Term(named(name), 1) for name in (*people, SIZE)}
+        for name, flows in file.totals.items():
+            if all(file.flows[flow].is_tally for flow in flows):  # each group counts its own doses
+                self.terms[name] = Term(Expression(OWN_TOTAL, (named(name),)), 1)
+        self.definitions: dict[str, Expression] = {}  # shared out
         for name, expression in definitions.items():
             term = self.term(expression)
-            shared[name], self.terms[name] = term.expression, term._replace(expression=named(name))
-        return shared
+            self.definitions[name] = term.expression
+            self.terms[name] = term._replace(expression=named(name))
 
     def shared(self, expression: Expression, degree: float) -> Expression:
         return self._raised(self.term(expression), degree)
 
     def term(self, node: Expression) -> Term:
         operation = node.operation
-        if operation == "name" and node.leaf in self.tallies:
-            return Term(Expression(OWN_TOTAL, (node,)), 1)
         if operation == "name":
-            return self.terms.get(node.leaf, Term(node, 0))
+            return self.terms.get(node.leaf, Term(node, 0, as_written=True))
         if not node.operands or operation in (WHOLE, SUMMED, "step"):
             return Term(node, 0)
         if operation == VARYING:
@@ -71,7 +77,7 @@ class Sharing:
         elif operation == "mix":
             as_written |= degree != 0
             degree *= self.mixing_keeps_degree
-        elif operation == "**" and (power := constant(node.operands[1])) is not None:
+        elif operation == "**" and (power := node.operands[1].constant) is not None:
             degree *= power
         elif operation != "negate":
             operands, degree = [self._raised(part, 0) for part in parts], 0
@@ -87,7 +93,7 @@ class Sharing:
         factor = named(SHARE)
         if abs(missing) != 1:
             factor = Expression("**", (factor, number(abs(missing))))
-        return times(factor, term.expression) if missing > 0 else over(term.expression, factor)
+        return factor * term.expression if missing > 0 else term.expression / factor
 
     def _alike(self, node: Expression) -> Term:
         """A sum, or a min or max, whose terms need one degree."""
@@ -118,21 +124,21 @@ class Sharing:
         return Term(rebuilt(node), degree, any(part.as_written for part in parts))
 
     def _is_parameters(self, expression: Expression) -> bool:
-        return all(name in self.parameters for name in expression.names)
+        return expression.names <= self.file.parameters.keys()
 
     def _beside(self, part: Term, own: Expression, operation: str) -> Term:
         """A term from the `totals`, where it meets a group's own number of people."""
         expression = part.expression
-        if part.degree or not any(name in self.from_totals for name in expression.names):
+        if part.degree or not expression.names & self.from_totals:
             return part
-        if expression.operation == "name" and expression.leaf in self.totals:
+        if expression.leaf in self.file.totals:
             return Term(Expression(OWN_TOTAL, (expression,)), 1)
         if operation != "min":
             return part
         # What is left of a common stock goes to those who ask for it.
         self.mismatch += 1
         asked = Expression("max", (Expression(SUMMED, (own,)), number(1e-300)))
-        return Term(times(over(own, asked), expression), 1)
+        return Term(own / asked * expression, 1)
 
 
 def _terms(node: Expression, kinds: tuple[str, ...]) -> Iterator[Expression]:

@@ -10,17 +10,20 @@ from poxfit.counts.groups import Part
 from poxfit.errors import InputError, suggest
 from poxfit.model.spec.checks import check_names, check_size
 from poxfit.model.spec.equations import in_order
-from poxfit.model.spec.formulas.arithmetic import ONE, times
-from poxfit.model.spec.formulas.expressions import Expression, named, parse
-from poxfit.model.spec.formulas.rewriting import expressions_in, mapped, names_in, rewritten
+from poxfit.model.spec.formulas.expressions import ONE, Expression, named, parse
+from poxfit.model.spec.formulas.rewriting import (
+    mapped,
+    names_in,
+    rewritten,
+    substituted,
+)
 from poxfit.model.spec.hosts import linked_groups
 from poxfit.model.spec.levers import Lever
 from poxfit.model.spec.schema import Flow, ModelFile, Observed, Plausible, Quantity
-from poxfit.model.spec.strata import movement, quantities, transmission
-from poxfit.model.spec.strata.groups import Groups
+from poxfit.model.spec.strata import movement, transmission
+from poxfit.model.spec.strata.groups import Groups, Stratification
 from poxfit.model.spec.strata.sharing import SIZE, SUMMED, VARYING, WHOLE
 from poxfit.model.spec.strata.splitter import Splitter
-from poxfit.model.spec.strata.stratification import Stratification
 from poxfit.notices.model import ModelCode
 
 Item = TypeVar("Item")
@@ -46,7 +49,7 @@ def stratify(
     def whole(node: Expression) -> Expression:
         if node.operation in (WHOLE, SUMMED):
             return node.operands[0]
-        return ONE if node.operation == "name" and node.leaf == SIZE else node
+        return ONE if node.leaf == SIZE else node
 
     file = rewritten(file.model_copy(update={"strata": {}}), whole)
     # An outcome may be a compartment that was split: it is then the sum of its groups.
@@ -95,6 +98,19 @@ def _with_hosts(file: ModelFile) -> ModelFile:
     return file.model_copy(update={"hosts": hosts})
 
 
+def _with_courses(file: ModelFile, by_group: list[str]) -> ModelFile:
+    """Where a fit lets a parameter change over time, all groups change in proportion."""
+    taken = {*file.parameters, *file.let, *file.compartments}
+    parameters, over_time = dict(file.parameters), {}
+    for name in by_group:
+        if file.parameters[name].varies:
+            start = transmission.unused(f"{name}_at_0", taken)
+            parameters[start] = Quantity.model_validate({"value": name})
+            over_time[name] = Expression(VARYING, (named(name), parse(f"max({start}, 1e-300)")))
+    keys = {key: substituted(getattr(file, key), over_time) for key in ("let", "flows", "observe")}
+    return file.model_copy(update=keys | {"parameters": parameters})
+
+
 class _Transform:
     """By one stratum. What it does is added to `record`."""
 
@@ -106,7 +122,7 @@ class _Transform:
         group_levers: Collection[str],
         adjustable: bool,
     ) -> None:
-        self.groups, self.record, self.every = groups, record, range(len(groups.names))
+        self.groups, self.record, self.every = groups, record, groups.every
         self.given = {
             name: groups.in_order(values, f"parameters.{name}")
             for name, values in groups.stratum.parameters.items()
@@ -119,20 +135,18 @@ class _Transform:
         ]
         file = self._checked(file)
         stated = [name for name in self.given if name in file.parameters]
-        self.derived = self._derived(file, stated)
+        following = self._derived(file, stated)
         targets = [n for lever, _ in self.group_levers for n in file.levers[lever].changed]
-        self.parameters = [
-            name
-            for name in dict.fromkeys([*stated, *targets])
-            if name in file.parameters and name not in self.derived
-        ]
-        self.derived = self._derived(file, self.parameters)
-        self.file = file = self._with_courses(file)
+        by_group = dict.fromkeys([*stated, *targets])
+        parameters = [n for n in by_group if n in file.parameters and n not in following]
+        derived = self._derived(file, parameters)
+        self.file = file = _with_courses(file, [*parameters, *derived])
         self.added: list[tuple[str, Quantity]] = []
         factors = self._susceptibility() if adjustable and transmission.uses_mix(file) else {}
         last = groups is record.strata[-1]
         subset = [n for name in groups.stratum.compartments for n in record.compartments_of(name)]
-        self.splitter = Splitter(file, groups, subset, self.parameters, self.derived, factors, last)
+        split = [name for name in file.compartments if name in subset or not subset]
+        self.splitter = Splitter(file, groups, split, parameters, derived, factors, last)
 
     def _checked(self, file: ModelFile) -> ModelFile:
         """With a parameter for each name that only the stratum defines."""
@@ -176,24 +190,6 @@ class _Transform:
                 derived[name] = values[name]
         return derived
 
-    def _with_courses(self, file: ModelFile) -> ModelFile:
-        """Where a fit lets a parameter change over time, all groups change in proportion."""
-        varying = [n for n in (*self.parameters, *self.derived) if file.parameters[n].varies]
-        taken = {*file.parameters, *file.let, *file.compartments}
-        starts = {name: transmission.unused(f"{name}_at_0", taken) for name in varying}
-
-        def over_time(node: Expression) -> Expression:
-            if node.operation != "name" or node.leaf not in starts:
-                return node
-            start = Expression("max", (named(starts[node.leaf]), parse(1e-300)))
-            return Expression(VARYING, (node, start))
-
-        added = {start: Quantity.model_validate({"value": name}) for name, start in starts.items()}
-        update = {
-            key: rewritten(getattr(file, key), over_time) for key in ("let", "flows", "observe")
-        }
-        return file.model_copy(update=update | {"parameters": file.parameters | added})
-
     def _susceptibility(self) -> dict[int, Expression]:
         """Parameters that let counts by group overrule the matrix. The largest group's is 1."""
         groups, factors = self.groups, {}
@@ -225,18 +221,14 @@ class _Transform:
             "observe": self._series(),
             "levers": self._levers(),
             "plausible": self._plausible(),
-            "control": rewritten(file.control, self._whole),
+            "control": splitter.whole(file.control),
             "outcomes": (*file.outcomes, *self._each(file.outcomes, splitter.compartments, False)),
-            "let": {},
-            "strata": {},
         }
-        update["let"] = self._unique(splitter.all_lets(list(expressions_in(update))))
+        update["let"] = self._unique(splitter.all_lets(update))
         totals = [(name, self._each(flows, splitter.flows)) for name, flows in file.totals.items()]
         for name, i in product(sorted(splitter.own_totals), self.every):
             totals.append((self.groups.at(name, i), self._at(file.totals[name], splitter.flows, i)))
-        return file.model_copy(
-            update=update | {"totals": self._unique(totals), "strata": file.strata}
-        )
+        return file.model_copy(update=update | {"totals": self._unique(totals)})
 
     def _unique(self, pairs: Iterable[tuple[str, Item]]) -> dict[str, Item]:
         found: dict[str, Item] = {}
@@ -245,9 +237,6 @@ class _Transform:
                 self.groups.refuse("levels", f"they make a second '{name}'. Rename one of the two.")
             found[name] = item
         return found
-
-    def _whole(self, node: Expression) -> Expression:
-        return self.splitter.whole(node) if node.operation in ("name", "mix", VARYING) else node
 
     def _at(self, names: Iterable[str], split: Collection[str], group: int) -> tuple[str, ...]:
         return tuple(self.groups.at(name, group) for name in names if name in split)
@@ -263,35 +252,38 @@ class _Transform:
         """Those of the groups; and the whole population's initial values, as parameters."""
         file, splitter, groups = self.file, self.splitter, self.groups
         given = {name: each for name, each in self.given.items() if name in file.compartments}
-        has_wholes = all(map(quantities.is_numbers, given.values()))
+        has_wholes = all(q.value.constant is not None for each in given.values() for q in each)
         parts, wholes = {}, []
         for name in splitter.compartments:
             base = file.compartments[name]
-            whole = rewritten(base, self._whole)
+            whole = splitter.whole(base)
             if name not in given:
-                parts[name] = quantities.following(splitter, name, base, 1, has_wholes)
+                parts[name] = splitter.following(name, base, 1, has_wholes)
             elif has_wholes:
-                whole, parts[name] = quantities.stated(splitter, name, whole, given[name])
+                whole, parts[name] = splitter.stated(name, whole, given[name])
             else:
-                parts[name] = quantities.written_out(splitter, base, given[name])
+                parts[name] = [
+                    splitter.quantity(base, i, splitter.at(each.value, i), each)
+                    for i, each in enumerate(given[name])
+                ]
             if has_wholes:
                 wholes.append((name, whole))
             self.record.compartments[name] = groups.each(name)
         split = [(groups.at(n, i), parts[n][i]) for i, n in product(self.every, parts)]
         others = [(n, q) for n, q in file.compartments.items() if n not in parts]
-        return split + [(name, rewritten(each, self._whole)) for name, each in others], wholes
+        return split + [(name, splitter.whole(each)) for name, each in others], wholes
 
     def _parameters(self) -> list[tuple[str, Quantity]]:
         splitter, found = self.splitter, []
         for name, base in self.file.parameters.items():
-            whole = rewritten(base, self._whole)
+            whole = splitter.whole(base)
             parts: list[Quantity] = []
             if name in self.given:
-                whole, parts = quantities.stated(splitter, name, whole, self.given[name])
+                whole, parts = splitter.stated(name, whole, self.given[name])
                 self.record.stated[name] = self.groups.name
             elif name in splitter.split:
                 degree = splitter.sharing.term(named(name)).degree
-                parts = quantities.following(splitter, name, base, degree)
+                parts = splitter.following(name, base, degree)
             found += [(name, whole), *zip(self.groups.each(name), parts, strict=False)]
             if parts:
                 self.record.parameters[name] = self.groups.each(name)
@@ -315,7 +307,7 @@ class _Transform:
             }
             flows.append((groups.at(name, i), flow.model_copy(update=update)))
         return flows + [
-            (name, rewritten(flow, self._whole))
+            (name, splitter.whole(flow))
             for name, flow in file.flows.items()
             if name not in splitter.flows
         ]
@@ -327,7 +319,7 @@ class _Transform:
         for name, series in self.file.observe.items():
             counted = {"flow": splitter.flows, "level": splitter.compartments}
             update = {key: self._each(getattr(series, key), counted[key]) for key in counted}
-            wholes[name] = rewritten(series, self._whole).model_copy(update=update)
+            wholes[name] = splitter.whole(series).model_copy(update=update)
             if any(n not in counted[key] for key in counted for n in getattr(series, key)):
                 continue
             if any(part in record.parts for part in groups.each(name)):
@@ -359,8 +351,8 @@ class _Transform:
             update |= {
                 "about": f"{lever.about or name} ({groups.name}: {group})",
                 "says": lever.says and f"{lever.says} ({groups.name}: {group})",
-                "most": times(share, lever.most),
-                "default": lever.default and times(share, lever.default),
+                "most": share * lever.most,
+                "default": lever.default and share * lever.default,
                 # What the file says of who gets the doses is about the whole population.
                 "assumes": "" if lever.doses else lever.assumes,
             }
@@ -368,13 +360,13 @@ class _Transform:
         return levers
 
     def _plausible(self) -> dict[str, Plausible]:
-        checks = {}
-        by_group = self.splitter.split & self.file.parameters.keys()
+        splitter, checks = self.splitter, {}
+        by_group = splitter.split & self.file.parameters.keys()
         for name, check in self.file.plausible.items():
             if not check.value.names & by_group:
-                checks[name] = rewritten(check, self._whole)
+                checks[name] = splitter.whole(check)
                 continue
             for i, group in enumerate(self.groups.names):
-                value = self.splitter.at(check.value, i)
+                value = splitter.at(check.value, i)
                 checks[f"{name} ({group})"] = check.model_copy(update={"value": value})
         return checks

@@ -1,11 +1,10 @@
 """Make a model that was written for one population pass infection between groups."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
-from poxfit.model.spec.equations import behind, in_order
-from poxfit.model.spec.formulas.arithmetic import over, times
+from poxfit.model.spec.equations import in_order, needed
 from poxfit.model.spec.formulas.expressions import Expression, named, number
-from poxfit.model.spec.formulas.rewriting import expressions_in, names_in, rewritten
+from poxfit.model.spec.formulas.rewriting import nodes_in, substituted
 from poxfit.model.spec.hosts import observed_host
 from poxfit.model.spec.ranges import Range
 from poxfit.model.spec.schema import ModelFile, Quantity
@@ -13,8 +12,8 @@ from poxfit.model.spec.strata.sharing import SIZE
 
 
 def uses_mix(file: ModelFile) -> bool:
-    parts = (file.let, file.flows, tuple(stratum.let for stratum in file.strata.values()))
-    return any(expression.uses("mix") for expression in expressions_in(parts))
+    parts = [file.let, file.flows, *(stratum.let for stratum in file.strata.values())]
+    return bool(nodes_in(parts, "mix"))
 
 
 def main_host(file: ModelFile) -> set[str]:
@@ -22,9 +21,9 @@ def main_host(file: ModelFile) -> set[str]:
     return observed_host(file) or set(file.compartments)
 
 
-def needed_lets(lets: dict[str, Expression], users: Iterable[Expression]) -> list[str]:
-    """The `let` names behind these expressions, each after those that it uses."""
-    names = behind(lets, names_in(tuple(users)))
+def _lets_behind(rates: list[Expression], lets: dict[str, Expression]) -> list[str]:
+    """Each after those that it uses."""
+    names = needed(rates, lets)
     return [name for name in in_order(lets) if name in names]
 
 
@@ -43,7 +42,7 @@ def with_mixing(file: ModelFile, split: Collection[str]) -> ModelFile:
 
 def _mixed(file: ModelFile, flows: list[str], infected: set[str], host: set[str]) -> ModelFile:
     rates = [file.flows[name].rate for name in flows]
-    lets_used = needed_lets(file.let, rates)
+    lets_used = _lets_behind(rates, file.let)
     sums = {name: {name} for name in file.compartments}
 
     def summed(node: Expression) -> set[str]:
@@ -56,18 +55,11 @@ def _mixed(file: ModelFile, flows: list[str], infected: set[str], host: set[str]
     for name in lets_used:
         sums[name] = summed(file.let[name])
     healthy = host - set(file.infected)
-    sizes = (
-        part
-        for expression in [*rates, *(file.let[name] for name in lets_used)]
-        for node in expression.nodes()
-        if node.operation == "/"
-        for part in node.operands[1].nodes()
-        if len(summed(part)) > 1 and summed(part) & healthy
-    )
+    divisions = nodes_in([*rates, *(file.let[name] for name in lets_used)], "/")
+    below = (part for division in divisions for part in division.operands[1].nodes())
+    sizes = (part for part in below if len(summed(part)) > 1 and summed(part) & healthy)
     size = next(sizes, named(SIZE))
-    replaced = {
-        name: times(size, Expression("mix", (over(named(name), size),))) for name in infected
-    }
+    replaced = {name: size * Expression("mix", (named(name) / size,)) for name in infected}
 
     def mixed(node: Expression) -> Expression:
         if node.operation == "name":
@@ -90,8 +82,8 @@ def _mixed(file: ModelFile, flows: list[str], infected: set[str], host: set[str]
         for name in flows
     }
     result = file.model_copy(update={"flows": file.flows | changed_flows, "let": {}})
-    kept = {*needed_lets(lets, expressions_in(result)), *(lets.keys() - replaced.keys())}
-    kept |= set(needed_lets(lets, (lets[name] for name in kept)))
+    unchanged = [named(name) for name in lets if name not in replaced]
+    kept = needed([result, *unchanged], lets)
     return result.model_copy(update={"let": {n: e for n, e in lets.items() if n in kept}})
 
 
@@ -125,7 +117,7 @@ def transmission_rates(file: ModelFile) -> list[str]:
         return [found for operand in node.operands for found in mixes_in(operand)]
 
     rates = [flow.rate for flow in file.flows.values() if flow.new_infection]
-    for name in needed_lets(file.let, rates):
+    for name in _lets_behind(rates, file.let):
         factors[name], mixes[name] = factors_of(file.let[name]), mixes_in(file.let[name])
     terms = [found for rate in rates for found in mixes_in(rate)]
 
@@ -143,18 +135,14 @@ def transmission_rates(file: ModelFile) -> list[str]:
 def per_contact(file: ModelFile, names: Collection[str], contacts: float) -> ModelFile:
     """These parameters, with their bounds and priors, divided by the number of contacts."""
 
-    def restored(node: Expression) -> Expression:
-        is_changed = node.operation == "name" and node.leaf in names
-        return times(node, number(contacts)) if is_changed else node
-
     def divided(ends: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(end / contacts for end in ends)
 
     def quantity(old: Quantity) -> Quantity:
         update = {
-            "value": over(old.value, number(contacts)),
+            "value": old.value / number(contacts),
             "range": old.range and divided(old.range),
-            "prior": old.prior and tuple(over(end, number(contacts)) for end in old.prior),
+            "prior": old.prior and tuple(end / number(contacts) for end in old.prior),
             "unit": "per contact",
         }
         return old.model_copy(update=update)
@@ -163,7 +151,8 @@ def per_contact(file: ModelFile, names: Collection[str], contacts: float) -> Mod
         return old.model_copy(update={k: divided(v) for k, v in old if isinstance(v, tuple)})
 
     keys = ("parameters", "compartments", "plausible")
-    update = {key: rewritten(getattr(file, key), restored) for key in keys}
+    restored = {name: named(name) * number(contacts) for name in names}
+    update = {key: substituted(getattr(file, key), restored) for key in keys}
     update["parameters"] |= {name: quantity(update["parameters"][name]) for name in names}
     for key, change in (("estimate", divided), ("uncertain", divided), ("sensitivity", spread)):
         given = getattr(file, key)
