@@ -22,6 +22,12 @@ def r0(model, given):
     return basic_reproduction(model, model.values(given)).observed.item()
 
 
+def sd_of(interval):
+    """From log R = mean r - variance r² / 2 + ..."""
+    r = 1e-3 / interval.mean
+    return np.sqrt(-np.log(interval.reproduction(r) * interval.reproduction(-r))) / r
+
+
 def left_by(model, lever, effort, **given):
     """The share of R0 that a lever leaves."""
     before, lever = model.values(given), model.file.levers[lever]
@@ -48,13 +54,13 @@ def test_generic_has_the_mean_and_the_spread_that_it_is_given(mean, spread):
     values = GENERIC.checked_values({"serial_interval": mean, "serial_interval_sd": spread * mean})
     interval = generation_interval(GENERIC, values)
     assert interval.mean == pytest.approx(mean, rel=1e-3)
-    assert interval.sd == pytest.approx(spread * mean, rel=0.04)
+    assert sd_of(interval) == pytest.approx(spread * mean, rel=0.04)
 
 
 def test_the_generation_interval_of_seir_is_the_sum_of_two_exponentials():
     model = poxfit.load_model("seir")
     interval = generation_interval(model, model.values({"sigma": 1 / 3, "gamma": 1 / 4}))
-    assert (interval.mean, interval.sd) == (pytest.approx(7, 1e-5), pytest.approx(5, 1e-5))
+    assert (interval.mean, sd_of(interval)) == (pytest.approx(7, 1e-5), pytest.approx(5, 1e-5))
     assert interval.reproduction(0.1) == pytest.approx(1.3 * 1.4)
 
 
@@ -65,7 +71,7 @@ def test_the_generation_interval_of_seir_is_the_sum_of_two_exponentials():
 def test_the_flows_give_the_published_serial_interval(name, preset, mean, sd):
     model = poxfit.load_model(name, preset)
     interval = generation_interval(model, model.values())
-    assert (interval.mean, interval.sd) == (pytest.approx(mean, 1e-3), pytest.approx(sd, 0.02))
+    assert (interval.mean, sd_of(interval)) == (pytest.approx(mean, 1e-3), pytest.approx(sd, 0.02))
 
 
 @pytest.mark.parametrize(
@@ -120,7 +126,7 @@ def test_no_python_names_a_disease_but_as_the_default_model():
 def test_the_manuals_recipe_makes_a_disease_with_its_own_measures(model_from):
     page = (Path(__file__).parents[2] / "docs/diseases.md").read_text("utf-8")
     model = model_from(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
-    assert generation_interval(model, model.values()).sd == pytest.approx(6, rel=1e-3)
+    assert sd_of(generation_interval(model, model.values())) == pytest.approx(6, rel=1e-3)
     assert model.days_until_over(model.values()) == 42
     assert not any(lever.doses for lever in model.file.levers.values())
     assert left_by(model, "protective_clothing", 0.5) == pytest.approx(0.85)

@@ -24,11 +24,9 @@ from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.model.solvers.stochastic import FAILURES
 from poxfit.model.spec.calendar import dates_in, with_times
 from poxfit.model.spec.detection_changes import with_detection_changes
-from poxfit.model.spec.equations import (
-    Equations,
-    build_equations,
-)
+from poxfit.model.spec.equations import Equations, build_equations
 from poxfit.model.spec.formulas.expressions import Expression, Values
+from poxfit.model.spec.formulas.rewriting import names_in
 from poxfit.model.spec.hosts import Hosts, find_hosts, linked_groups
 from poxfit.model.spec.schema import ModelFile
 from poxfit.model.spec.strata.groups import Stratification
@@ -197,12 +195,6 @@ class Model(ModelValues):
         steps = [ModelCode.STEP_OVERDRAWS(name=name, share=share) for name, share in shares.items()]
         return self.stratification.notices + steps
 
-    def with_steps(self, values: Values, courses: Courses) -> tuple[Values, Courses]:
-        """With the parameters that stand for each `step` in `equations.for_solvers`."""
-        self.require_start()
-        steps = {n: _step_course(when, values, courses) for n, when in self.equations.steps.items()}
-        return {**values, **dict.fromkeys(steps, 0.0)}, {**courses, **steps}
-
     def solve(
         self,
         times: np.ndarray,
@@ -220,7 +212,7 @@ class Model(ModelValues):
         times = np.asarray(times, dtype=float)
         kept = None if series is None else sorted(set(chain(*map(self._observed_by, series))))
         wanted = np.arange(self.equations.size) if kept is None else np.array(kept)
-        states = self.solve_states(times, values, courses or {}, wanted, tolerance, start, state)
+        states = self._solve_states(times, values, courses or {}, wanted, tolerance, start, state)
         return Solution(self, times, states, kept)
 
     def _observed_by(self, series: str) -> list[int]:
@@ -247,7 +239,7 @@ class Model(ModelValues):
         times, courses = np.asarray(times, dtype=float), courses or {}
         if times[0] < start:
             raise ValueError("The times must not begin before the start.")
-        self.refuse_fractional(values)
+        self._refuse_fractional(values)
         batch = self.batch(values, courses, 1 if state is None else len(state))
         if state is not None:
             batch = replace(batch, initial=np.broadcast_to(state, batch.initial.shape))
@@ -259,7 +251,7 @@ class Model(ModelValues):
         )
         return Solution(self, times, states)
 
-    def refuse_fractional(self, values: Values) -> None:
+    def _refuse_fractional(self, values: Values) -> None:
         if self.is_fractional(values):
             raise InputError(
                 f"{self.source}: order is {np.min(values['order']):g}. A fractional order has no "
@@ -267,8 +259,11 @@ class Model(ModelValues):
             )
 
     def batch(self, values: Values, courses: Courses, draws: int = 1) -> Batch:
+        """For `equations.for_solvers`, in which a parameter stands for each `step`."""
+        self.require_start()
         draws = _draw_count(values, courses, draws)
-        values, courses = self.with_steps(values, courses)
+        steps = {n: _step_course(when, values, courses) for n, when in self.equations.steps.items()}
+        values, courses = {**values, **dict.fromkeys(steps, 0.0)}, {**courses, **steps}
         names = self.equations.for_solvers.parameters
         parameters = np.empty((len(names), draws))
         initial = np.zeros((self.equations.size, draws))
@@ -278,7 +273,7 @@ class Model(ModelValues):
         by_position = {names.index(name): course for name, course in courses.items()}
         return Batch(parameters.T, initial.T, by_position)
 
-    def solve_states(
+    def _solve_states(
         self,
         times: np.ndarray,
         values: Values,
@@ -289,14 +284,14 @@ class Model(ModelValues):
         state: np.ndarray | None = None,
     ) -> np.ndarray:
         draws = _draw_count(values, courses)
-        timed = frozenset().union(*(when.names for when in self.equations.steps.values()))
+        timed = names_in(self.equations.steps)
         if draws > DRAWS_WITH_OWN_STEPS and any(np.ptp(values[name]) != 0 for name in timed):
             groups = np.array_split(np.arange(draws), math.ceil(draws / DRAWS_WITH_OWN_STEPS))
             parts = []
             for rows in groups:
                 own = _some_draws(values, courses, rows)
                 begun = None if state is None else state[rows]
-                parts.append(self.solve_states(times, *own, wanted, tolerance, start, begun))
+                parts.append(self._solve_states(times, *own, wanted, tolerance, start, begun))
             return np.concatenate(parts)
         batch = self.batch(values, courses)
         if state is not None:
@@ -370,7 +365,7 @@ class Model(ModelValues):
         _check_whole("runs", runs, 1)
         _check_whole("seed", seed, 0)
         asked, values = _checked_times(times), self.checked_values(set)
-        self.refuse_fractional(values)
+        self._refuse_fractional(values)
         for name in self.compartments:
             if values[name] < 0:
                 raise InputError(
@@ -396,11 +391,9 @@ class Model(ModelValues):
         return (states if np.array_equal(rising, asked) else states[:, order]).astype(np.int64)
 
     def _states(self, times: ArrayLike, values: Values, tolerance: float = ONE_RUN) -> np.ndarray:
-        asked = _checked_times(times)
+        asked, wanted = _checked_times(times), np.arange(len(self.compartments))
         rising, order = np.unique(asked, return_inverse=True)
-        states = self.without_counters.solve_states(
-            rising, values, {}, np.arange(len(self.compartments)), tolerance
-        )
+        states = self.without_counters._solve_states(rising, values, {}, wanted, tolerance)
         return states if np.array_equal(rising, asked) else states[:, order]
 
 

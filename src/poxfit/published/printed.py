@@ -25,7 +25,7 @@ class Check(Section):
     tolerance: float = 0.01
     """For `within`: a share of the printed value."""
     measure: str = "state"
-    """A key of `computed.MEASURES`, each of which says what it takes `of` and `at` to be."""
+    """A key of `checks.MEASURES`, each of which says what it takes `of` and `at` to be."""
     of: str = ""
     at: float = 0
     run: str | None = None

@@ -2,19 +2,21 @@
 
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from poxfit.interventions.control.sweep import Policy, optimise, using
 from poxfit.model.analysis.equilibria import (
     Equilibrium,
+    System,
     disease_free_equilibrium,
     endemic_equilibria,
 )
-from poxfit.model.analysis.jacobian import System
 from poxfit.model.loading import load_model
 from poxfit.model.model import Model, Solution, Values
+from poxfit.model.values import Known
 from poxfit.published.printed import Paper, Run
 
 if TYPE_CHECKING:
@@ -33,7 +35,7 @@ class Trial:
     run: Run
 
     @cached_property
-    def values(self) -> dict[str, Any]:
+    def values(self) -> Known:
         return self.model.checked_values(self.run.set)
 
     @cached_property
@@ -59,17 +61,16 @@ class Trial:
         }
         return hypercube(spreads, DRAWS, seed=1)
 
-    def varied(self, changes: Values) -> dict[str, Any]:
+    def varied(self, changes: Values) -> Known:
         return self.model.values({**self.run.set, **changes})
 
-    def solve(self, times: Any, changes: Values | None = None) -> Solution:
+    def solve(self, times: ArrayLike, changes: Values | None = None) -> Solution:
+        times = np.atleast_1d(times).astype(float)
         if not self.run.use:
-            return self.model.solve(np.atleast_1d(times), self.varied(changes or {}))
+            return self.model.solve(times, self.varied(changes or {}))
         whole = self.policy.solution
-        states = np.array(
-            [np.interp(np.atleast_1d(times), whole.times, s) for s in whole.states[0].T]
-        )
-        return Solution(self.model, np.atleast_1d(times), states.T[None])
+        states = np.array([np.interp(times, whole.times, path) for path in whole.states[0].T])
+        return Solution(self.model, times, states.T[None])
 
 
 @dataclass(frozen=True)

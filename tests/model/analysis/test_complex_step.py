@@ -6,8 +6,7 @@ import pytest
 from poxfit import load_model
 from poxfit.model.analysis import reproduction
 from poxfit.model.analysis.bifurcation import find_bifurcation
-from poxfit.model.analysis.equilibria import disease_free_equilibrium
-from poxfit.model.analysis.jacobian import System
+from poxfit.model.analysis.equilibria import System, disease_free_equilibrium
 
 
 def seirs(recovery):

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 
 import poxfit
 from poxfit.model.analysis.bifurcation import find_bifurcation, threshold, trace_branches
-from poxfit.model.analysis.equilibria import disease_free_equilibrium, endemic_equilibria
-from poxfit.model.analysis.jacobian import System
+from poxfit.model.analysis.equilibria import System, disease_free_equilibrium, endemic_equilibria
 
 
 def equilibria(model, **given):

@@ -5,14 +5,13 @@ from hypothesis import strategies as st
 
 import poxfit
 from poxfit import InputError
-from poxfit.model.analysis.equilibria import endemic_equilibria
-from poxfit.model.analysis.formula import r0_formula
-from poxfit.model.analysis.jacobian import System
+from poxfit.model.analysis.equilibria import System, endemic_equilibria
 from poxfit.model.analysis.reproduction import (
     basic_reproduction,
     effective_reproduction,
     elasticity,
 )
+from poxfit.model.analysis.summary import r0_formula
 from poxfit.model.analysis.symbolic import derive_formula
 from poxfit.model.spec.formulas.expressions import parse
 

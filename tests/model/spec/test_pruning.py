@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import poxfit
+from poxfit.model.active import without_idle
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.model.spec.loading import BUNDLED
-from poxfit.model.spec.pruning import without_idle
 
 MPOX = poxfit.load_model("mpox")
 SWITCHES = ("doses", "targeted_doses", "ring", "second_dose", "doses_due")

@@ -7,9 +7,13 @@ import numpy as np
 
 from poxfit.errors import InputError, suggest
 from poxfit.model.analysis.complex_step import nudged, slope
-from poxfit.model.analysis.equilibria import at_rest, disease_free_equilibrium, endemic_equilibria
-from poxfit.model.analysis.importation import local_rates
-from poxfit.model.analysis.jacobian import System
+from poxfit.model.analysis.disease_free import local_rates
+from poxfit.model.analysis.equilibria import (
+    System,
+    at_rest,
+    disease_free_equilibrium,
+    endemic_equilibria,
+)
 from poxfit.model.analysis.reproduction import basic_reproduction
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.formulas.derivatives import Dual, differentiating
@@ -70,10 +74,10 @@ def threshold(model: Model, given: Values, parameter: str) -> float | None:
     return None
 
 
-def _own_cycle(model: Model, values: Values) -> System:
+def _own_cycle(model: Model, given: Values) -> System:
     """The system whose threshold is the observed host's R0: nothing infects it from outside."""
     others = set(model.file.infected) - set(model.hosts.cycle)
-    return System.at(model, values, importation=False, absent=others)
+    return System.at(model, model.values(given), importation=False, absent=others)
 
 
 def find_bifurcation(model: Model, given: Values, parameter: str) -> Bifurcation:
@@ -84,11 +88,7 @@ def find_bifurcation(model: Model, given: Values, parameter: str) -> Bifurcation
     at = threshold(model, given, parameter)
     if at is None:
         return Bifurcation(parameter, remark=ModelCode.NO_THRESHOLD_VALUE(parameter=parameter))
-
-    def system_at(value: float) -> System:
-        return _own_cycle(model, model.values({**given, parameter: value}))
-
-    system = system_at(at)
+    system = _own_cycle(model, {**given, parameter: at})
     vectors = _null_vectors(system) if at_rest(system, system.disease_free) else None
     if vectors is None:
         return Bifurcation(parameter, at, remark=ModelCode.NO_ENDEMIC_BRANCH())
@@ -103,7 +103,8 @@ def find_bifurcation(model: Model, given: Values, parameter: str) -> Bifurcation
     a = float(terms.sum())
     # The disease-free state moves with the parameter, and b takes that in.
     nudge = 1e-5 * (abs(at) or 1)
-    above, below = (s.jacobian(s.disease_free) for s in map(system_at, [at + nudge, at - nudge]))
+    nearby = (_own_cycle(model, {**given, parameter: value}) for value in (at + nudge, at - nudge))
+    above, below = (each.jacobian(each.disease_free) for each in nearby)
     b = float(v @ (above - below) @ w / (2 * nudge))
     if not abs(a) > 1e-10 * np.abs(terms).sum():
         return Bifurcation(parameter, at, None, 0.0, b, ModelCode.BIFURCATION_UNDECIDED())
@@ -135,7 +136,7 @@ def trace_branches(model: Model, given: Values, parameter: str, at: float, point
     low, high = model.limits(parameter)
     rows = []
     for value in values[(values >= low) & (values <= high)]:
-        system = _own_cycle(model, model.values({**given, parameter: value}))
+        system = _own_cycle(model, {**given, parameter: value})
         for each in [disease_free_equilibrium(system), *endemic_equilibria(system, starts=24)]:
             infected = sum(each.state[name] for name in model.hosts.cycle)
             rows.append((value, infected, bool(each.stable)))

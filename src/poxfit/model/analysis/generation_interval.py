@@ -41,32 +41,21 @@ class GenerationInterval:
     def reproduction(self, growth: ArrayLike) -> np.ndarray:
         """The R that gives steady growth at this rate per day: 0 if no fall can be so fast.
 
-        `growth` is a number, or by draw, or by draw and time. One draw of either serves for all.
+        `growth` is a number, or by draw. One draw of either serves for all.
         """
-        growth = np.asarray(growth, dtype=float)
-        if growth.ndim == 2:
-            return np.stack([self.reproduction(column) for column in growth.T], axis=1)
-        rate = np.atleast_1d(growth * self.days)
+        rate = np.atleast_1d(growth) * self.days
         with np.errstate(all="ignore"):
             at_rest = self._discounted(np.zeros(1))
             found = at_rest / self._discounted(np.expm1(rate) if self.discrete else rate)
         return np.where(np.isfinite(at_rest), found, np.nan)
 
     @cached_property
-    def _cumulants(self) -> tuple[np.ndarray, np.ndarray]:
-        """log R = mean r - variance r² / 2 + ..."""
+    def mean(self) -> np.ndarray:
+        """From log R = mean r - variance r² / 2 + ..."""
         step = 1e-3 * np.maximum(self._slowest_exit, 1e-9) / self.days
         with np.errstate(all="ignore"):
             up, down = np.log(self.reproduction(step)), np.log(self.reproduction(-step))
-        return (up - down) / (2 * step), -(up + down) / step**2
-
-    @property
-    def mean(self) -> np.ndarray:
-        return self._cumulants[0]
-
-    @property
-    def sd(self) -> np.ndarray:
-        return np.sqrt(np.maximum(self._cumulants[1], 0))
+        return (up - down) / (2 * step)
 
 
 def generation_interval(model: Model, values: Values) -> GenerationInterval:

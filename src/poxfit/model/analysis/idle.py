@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from poxfit.counts.counts import STANDARD_SERIES
+from poxfit.model.active import simplified, without_idle
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.equations import needed
 from poxfit.model.spec.formulas.expressions import named
 from poxfit.model.spec.formulas.rewriting import mapped, names_in
-from poxfit.model.spec.pruning import simplified, without_idle
 
 
 def _with_sources(model: Model, start: Iterable[str]) -> set[str]:

@@ -56,8 +56,8 @@ def new_and_moves(
     flows: Mapping[str, Flow], slopes: Slopes, infected: Sequence[str]
 ) -> tuple[Entries, Entries]:
     """F and V."""
-    new: Entries = defaultdict(float)
-    moves: Entries = defaultdict(float)
+    new: Entries = defaultdict(int)
+    moves: Entries = defaultdict(int)
     for name, by_compartment in slopes.items():
         source, target = flows[name].source or "", flows[name].target or ""
         for column, slope in by_compartment.items():

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poxfit.model.active import with_zeros
 from poxfit.model.analysis.next_generation import Slopes
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.equations import Equations
 from poxfit.model.spec.formulas.expressions import NUMERIC, Operations
-from poxfit.model.spec.pruning import with_zeros
 
 Numbers = np.ndarray | float
 

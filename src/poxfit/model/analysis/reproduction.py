@@ -8,8 +8,12 @@ import numpy as np
 
 from poxfit.errors import InputError
 from poxfit.model.analysis.complex_step import STEP, nudged, slope
-from poxfit.model.analysis.disease_free import disease_free_point, starting_point
-from poxfit.model.analysis.importation import importing_flows, local_rates
+from poxfit.model.analysis.disease_free import (
+    disease_free_point,
+    importing_flows,
+    local_rates,
+    starting_point,
+)
 from poxfit.model.analysis.next_generation import Slopes, next_generation_radius
 from poxfit.model.analysis.per_infected import per_infected_slopes
 from poxfit.model.model import Courses, Model, Solution, Values
@@ -66,15 +70,14 @@ def _unlisted_infected(model: Model) -> Iterator[tuple[str, str]]:
                     yield flow, name
 
 
-def _slopes_without_infection(
-    model: Model, point: Values, importing: frozenset[str], draws: int, step: float
-) -> Slopes:
-    """By a complex `step` in each infected compartment, with importation left out."""
+def slopes_at(model: Model, point: Values, step: float = STEP) -> Slopes:
+    """Of each flow's rate, by draw, at a `point` without infection. Importation is left out."""
+    importing, draws = importing_flows(model, point), max(map(np.size, point.values()))
     slopes: dict[str, dict[str, np.ndarray]] = {name: {} for name in model.file.flows}
     infected = model.file.infected
     together = max(AT_ONCE // (draws * (len(model.file.flows) + len(model.file.let))), 1)
     for first in range(0, len(infected), together):
-        # A first axis holds the step in each of these compartments.
+        # A first axis holds the complex step in each of these compartments.
         directions = np.eye(len(infected))[:, first : first + together, None]
         sizes = {n: nudged(point[n], d, step) for n, d in zip(infected, directions, strict=True)}
         with np.errstate(all="ignore"):
@@ -83,12 +86,6 @@ def _slopes_without_infection(
         for flow, own in found.items():
             slopes[flow] |= {infected[first + i]: own[i] for i in np.flatnonzero(own.any(axis=1))}
     return slopes
-
-
-def slopes_at(model: Model, point: Values) -> Slopes:
-    """Of each flow's rate, by draw, at a `point` without infection."""
-    draws = max(map(np.size, point.values()))
-    return _slopes_without_infection(model, point, importing_flows(model, point), draws, STEP)
 
 
 def basic_reproduction(model: Model, values: Values) -> Reproduction:
@@ -104,12 +101,11 @@ def reproduction_at_start(model: Model, values: Values) -> Reproduction:
 
 
 def _reproduction(model: Model, point: Values) -> Reproduction:
-    importing, draws = importing_flows(model, point), max(map(np.size, point.values()))
-    zeros = np.zeros(draws)
+    zeros = np.zeros(max(map(np.size, point.values())))
     blocks = {model.file.infected, model.hosts.cycle, *model.hosts.infected.values()}
 
     def by_block(step: float) -> dict[tuple[str, ...], np.ndarray]:
-        slopes = _slopes_without_infection(model, point, importing, draws, step)
+        slopes = slopes_at(model, point, step)
         return {b: zeros + next_generation_radius(model.file.flows, slopes, b) for b in blocks}
 
     radius = by_block(STEP)

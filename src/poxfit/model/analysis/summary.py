@@ -1,19 +1,47 @@
 """All that `poxfit analyse` says of a model."""
 
+import os
+import pickle
+import subprocess
+import sys
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from poxfit.model.analysis.bifurcation import find_bifurcation
-from poxfit.model.analysis.equilibria import at_rest, disease_free_equilibrium, endemic_equilibria
-from poxfit.model.analysis.formula import r0_formula
-from poxfit.model.analysis.jacobian import System, counters
+from poxfit.model.analysis.equilibria import (
+    System,
+    at_rest,
+    counters,
+    disease_free_equilibrium,
+    endemic_equilibria,
+)
 from poxfit.model.analysis.reproduction import basic_reproduction, elasticity
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.loading import IMPLIED
 from poxfit.notices import Notice, sentences
 from poxfit.notices.model import ModelCode
+
+PATIENCE = 20.0  # seconds
+
+
+def r0_formula(model: Model, values: Values, patience: float = PATIENCE) -> str | None:
+    """The observed host's R0 in a model file's notation, checked against the number; or None.
+
+    Algebra can take for ever and cannot be interrupted, so it runs in a process of its own.
+    """
+    try:
+        finished = subprocess.run(
+            [sys.executable, "-P", "-m", "poxfit.model.analysis.symbolic"],
+            input=pickle.dumps((model, dict(values))),
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            capture_output=True,
+            timeout=patience,
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    return finished.stdout.decode() or None
 
 
 def analyse_model(model: Model, given: Values, vary: str | None = None) -> dict[str, Any]:

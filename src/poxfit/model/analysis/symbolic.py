@@ -1,4 +1,4 @@
-"""Derive the formula of R0 with sympy. `formula.r0_formula` runs this under a time limit."""
+"""Derive the formula of R0 with sympy. `summary.r0_formula` runs this under a time limit."""
 
 import pickle
 import sys
@@ -12,10 +12,12 @@ from sympy.printing.str import StrPrinter
 from poxfit.model.analysis.disease_free import (
     before_infection,
     disease_free_point,
+    importing_flows,
     infection_free_flows,
+    local_rates,
     susceptible,
 )
-from poxfit.model.analysis.importation import importing_flows, local_rates
+from poxfit.model.analysis.next_generation import new_and_moves
 from poxfit.model.analysis.reproduction import basic_reproduction
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.equations import in_order, starting_definitions
@@ -134,17 +136,16 @@ class _Algebra:
 
     def next_generation(self) -> sympy.Matrix:
         cycle, state = self.model.hosts.cycle, self.disease_free_state()
-        new, moves = sympy.zeros(len(cycle)), sympy.zeros(len(cycle))
-        for name, flow in self.model.file.flows.items():
-            for column, compartment in enumerate(cycle):
-                slope = self.rates[name].diff(self.symbols[compartment])
-                slope = sympy.factor(slope.xreplace(self.uninfected).xreplace(state))
-                if flow.source in cycle:
-                    moves[cycle.index(flow.source), column] += slope
-                if flow.target in cycle and flow.new_infection:
-                    new[cycle.index(flow.target), column] += slope
-                elif flow.target in cycle:
-                    moves[cycle.index(flow.target), column] -= slope
+
+        def slope(rate: Expr, compartment: str) -> Expr:
+            derivative = rate.diff(self.symbols[compartment])
+            return sympy.factor(derivative.xreplace(self.uninfected).xreplace(state))
+
+        slopes = {flow: {n: slope(rate, n) for n in cycle} for flow, rate in self.rates.items()}
+        new, moves = (
+            sympy.Matrix([[entries[row, column] for column in cycle] for row in cycle])
+            for entries in new_and_moves(self.model.file.flows, slopes, cycle)
+        )
         for column in range(len(cycle)):
             if not any(new[:, column]) and not any(moves[:, column]):
                 moves[column, column] = 1

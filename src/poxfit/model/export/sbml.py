@@ -70,6 +70,13 @@ def _printable(text: str) -> str:
     return "".join(character for character in text if character.isprintable())
 
 
+def _filled(element: Any, **attributes: object) -> Any:
+    """`Id="S"` calls `setId("S")`."""
+    for key, value in attributes.items():
+        getattr(element, f"set{key}")(value)
+    return element
+
+
 def sbml_text(model: Model, given: Values) -> str:
     """Compartments become species and flows reactions. Derived values stay derived."""
     model.require_start()
@@ -81,65 +88,41 @@ def sbml_text(model: Model, given: Values) -> str:
     reactions = _identifiers(file.flows, taken)
     (place,) = _identifiers(["everywhere"], taken).values()
     document = libsbml.SBMLDocument(3, 2)
-    out = document.createModel()
-    out.setName(_printable(file.about))
+    out = _filled(document.createModel(), Name=_printable(file.about))
     keys = escape(json.dumps(as_keys(file.model_copy(update={"strata": {}, "presets": {}}))))
     out.setAnnotation(f'<{ANNOTATION} xmlns="urn:poxfit:model">{keys}</{ANNOTATION}>')
-    unit = out.createUnitDefinition()
-    unit.setId(file.time_unit)
-    seconds = unit.createUnit()
+    seconds = _filled(out.createUnitDefinition(), Id=file.time_unit).createUnit()
     seconds.initDefaults()
-    seconds.setKind(libsbml.UNIT_KIND_SECOND)
-    seconds.setMultiplier(86400 * model.days)
-    out.setTimeUnits(file.time_unit)
-    out.setSubstanceUnits("item")
-    out.setExtentUnits("item")
-    space = out.createCompartment()
-    space.setId(place)
-    space.setSize(1)
-    space.setConstant(True)
+    _filled(seconds, Kind=libsbml.UNIT_KIND_SECOND, Multiplier=86400 * model.days)
+    _filled(out, TimeUnits=file.time_unit, SubstanceUnits="item", ExtentUnits="item")
+    _filled(out.createCompartment(), Id=place, Size=1, Constant=True)
 
     for name, identifier in ids.items():
         if name in file.compartments:
-            element = out.createSpecies()
-            element.setCompartment(place)
-            element.setInitialAmount(float(values[name]))
-            element.setHasOnlySubstanceUnits(True)
-            element.setBoundaryCondition(False)
-        else:
+            element = _filled(out.createSpecies(), InitialAmount=float(values[name]))
+            _filled(element, Compartment=place, HasOnlySubstanceUnits=True, BoundaryCondition=False)
+        elif name in file.let:
             element = out.createParameter()
-            if name not in file.let:
-                element.setValue(float(values.get(name, 0)))
-        element.setId(identifier)
-        element.setName(name)
-        element.setConstant(name in file.parameters)
-    for name, quantity in model.quantities.items():
-        if quantity.value.names and name not in given:
-            assignment = out.createInitialAssignment()
-            assignment.setSymbol(ids[name])
-            assignment.setMath(_math(quantity.value, ids))
+        else:
+            element = _filled(out.createParameter(), Value=float(values.get(name, 0)))
+        _filled(element, Id=identifier, Name=name, Constant=name in file.parameters)
+    for name, each in model.quantities.items():
+        if each.value.names and name not in given:
+            _filled(out.createInitialAssignment(), Symbol=ids[name], Math=_math(each.value, ids))
     for name, expression in model.equations.lets.items():
-        rule = out.createAssignmentRule()
-        rule.setVariable(ids[name])
-        rule.setMath(_math(expression, ids))
+        _filled(out.createAssignmentRule(), Variable=ids[name], Math=_math(expression, ids))
     for name, flows in file.totals.items():
-        rule = out.createRateRule()
-        rule.setVariable(ids[name])
-        rule.setMath(_math(Expression("+", tuple(file.flows[flow].rate for flow in flows)), ids))
+        rate = Expression("+", tuple(file.flows[flow].rate for flow in flows))
+        _filled(out.createRateRule(), Variable=ids[name], Math=_math(rate, ids))
     for name, flow in file.flows.items():
         if flow.is_tally:  # the rules of the totals hold its rate
             continue
         reaction = out.createReaction()
-        reaction.setId(reactions[name])
-        reaction.setName(_printable(name))
-        reaction.setReversible(False)
+        _filled(reaction, Id=reactions[name], Name=_printable(name), Reversible=False)
         ends = ((flow.source, reaction.createReactant), (flow.target, reaction.createProduct))
         for compartment, create in ends:
             if compartment:
-                reference = create()
-                reference.setSpecies(ids[compartment])
-                reference.setStoichiometry(1)
-                reference.setConstant(True)
+                _filled(create(), Species=ids[compartment], Stoichiometry=1, Constant=True)
         for other in file.compartments:
             if other in flow.rate.names - {flow.source, flow.target}:
                 reaction.createModifier().setSpecies(ids[other])

@@ -5,7 +5,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from poxfit.model.model import Model, Values
-from poxfit.model.spec.formulas.expressions import Expression
+from poxfit.model.spec.formulas.expressions import Expression, named
+from poxfit.model.spec.formulas.rewriting import substituted
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly each binds
 
@@ -71,15 +72,10 @@ def equations_text(model: Model, given: Values) -> str:
         else:
             lines.append(f"d{name}/dt = {change.removeprefix('+ ') or 0}")
     lines += [f"{name} = {written(value)}" for name, value in equations.lets.items()]
-
-    def at_time_0(node: Expression) -> Expression:
-        if node.operation == "name" and node.leaf in (*equations.state_index, *file.let):
-            return Expression("name", leaf=f"{node.leaf}(0)")
-        return node
-
+    at_time_0 = {name: named(f"{name}(0)") for name in (*equations.state_index, *file.let)}
     lines.append("")
     for name, quantity in model.quantities.items():
-        value = given.get(name, written(quantity.value.rewrite(at_time_0)))
+        value = given.get(name, written(substituted(quantity.value, at_time_0)))
         lines.append(f"{name}{'(0)' if name in file.compartments else ''} = {value}")
     lines += [f"{name}(0) = 0" for name in file.totals]
     return "\n".join(lines) + "\n"

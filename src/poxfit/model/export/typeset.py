@@ -5,12 +5,9 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from typing import TYPE_CHECKING
 
-from poxfit.model.spec.formulas.expressions import Expression, named
-
-if TYPE_CHECKING:
-    from poxfit.model.model import Model
+from poxfit.model.model import Model
+from poxfit.model.spec.formulas.expressions import ONE, Expression, named
 
 _SMALL = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -171,7 +168,7 @@ _TEXT = _Notation(
 )
 
 
-def _rows(model: "Model", notation: _Notation, order: float | None) -> Iterator[str]:
+def _rows(model: Model, notation: _Notation, order: float | None) -> Iterator[str]:
     equations = model.equations
     if order is None:
         order = model.values()["order"] if model.has_order else 1
@@ -194,24 +191,24 @@ def _rows(model: "Model", notation: _Notation, order: float | None) -> Iterator[
         yield notation.write("row", notation.name(name), notation.bound(expression))
 
 
-def equations_latex(model: "Model", order: float | None = None) -> str:
+def equations_latex(model: Model, order: float | None = None) -> str:
     """An amsmath `align*`. `order` is a fractional order other than the file's."""
     rows = " \\\\\n".join(_rows(model, _LATEX, order))
     return f"\\begin{{align*}}\n{rows}\n\\end{{align*}}\n"
 
 
-def equations_mathml(model: "Model", order: float | None = None) -> str:
+def equations_mathml(model: Model, order: float | None = None) -> str:
     """A <math> block for each equation, which browsers show without a script. Safe as HTML."""
     return "\n".join(_rows(model, _MATHML, order))
 
 
-def derived_mathml(model: "Model") -> str:
+def derived_mathml(model: Model) -> str:
     """The parameters that follow from others."""
     values = {name: model.quantities[name].value for name in model.equations.parameters}
     return _defined({name: value for name, value in values.items() if value.names})
 
 
-def reports_mathml(model: "Model", fitted: Collection[str]) -> str:
+def reports_mathml(model: Model, fitted: Collection[str]) -> str:
     """Each series as detection times its flows' rates, or times its compartments."""
     rows = {}
     for name, series in model.file.observe.items():
@@ -221,7 +218,7 @@ def reports_mathml(model: "Model", fitted: Collection[str]) -> str:
                 *map(named, series.level),
             ]
             total = reduce(lambda one, other: Expression("+", (one, other)), terms)
-            everyone = series.detection.operation == "number" and series.detection.leaf == 1
+            everyone = series.detection == ONE
             rows[name] = total if everyone else Expression("*", (series.detection, total))
     return _defined(rows)
 

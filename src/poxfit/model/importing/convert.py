@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from graphlib import CycleError
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -50,6 +51,10 @@ def import_model(path: Path) -> Imported:
             system.remarks.append("Are the rates per day? If not, change `time_unit`.")
         keys = {key: value for key, value in propose(system).items() if value}
         model = load_model(keys)
+    except CycleError as error:
+        cycle = " uses ".join(error.args[1][::-1])
+        cure = "Give one of them as a number."
+        raise InputError(f"{path}: {cycle}, so none has a value. {cure}") from None
     except ValueError as error:
         problem = str(error).removeprefix("model: ").removeprefix(f"{path}: ")
         raise InputError(f"{path}: {problem}") from None

@@ -9,10 +9,10 @@ from itertools import islice
 
 from poxfit.model.export.typeset import GREEK
 from poxfit.model.importing.notation import spelt
-from poxfit.model.importing.system import REWRITTEN, substituted
-from poxfit.model.spec.formulas.expressions import NAME, Expression, named, number, parse
+from poxfit.model.importing.system import REWRITTEN
+from poxfit.model.spec.formulas.expressions import NAME, NUMBER, Expression, named, number, parse
+from poxfit.model.spec.formulas.rewriting import substituted
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 LONGEST_WORD = 60
 _TOKEN = re.compile(rf"{NUMBER}|{NAME}|\S")
 

@@ -12,8 +12,7 @@ from itertools import chain, combinations, islice
 import numpy as np
 
 from poxfit.model.export.text import written
-from poxfit.model.importing.names import Role, is_named
-from poxfit.model.importing.system import System, Transfer
+from poxfit.model.importing.system import Role, System, Transfer
 from poxfit.model.importing.terms import (
     PRIME,
     Fingerprints,
@@ -46,7 +45,7 @@ def pair(system: System) -> list[Transfer]:
     pairing = _Pairing(system)
     # A running total of cases repeats a term, and must not take it from the people that it counts.
     used = system.states_in(*system.changes.values(), *(flow.rate for flow in system.transfers))
-    people = {n for n in system.initial if n in used or not is_named(system, n, Role.COUNTER)}
+    people = {n for n in system.initial if n in used or not system.is_named(n, Role.COUNTER)}
     pairing.match(used)
     for _ in range(MOST_OPENINGS):
         if not pairing.open_all():
@@ -247,7 +246,7 @@ class _Pairing:
 
     def _background(self) -> set[int]:
         """Rates at which people leave the uninfected too. Deaths from the disease are not these."""
-        infectable = [n for n in self.system.initial if is_named(self.system, n, Role.SUSCEPTIBLE)]
+        infectable = [n for n in self.system.initial if self.system.is_named(n, Role.SUSCEPTIBLE)]
         sources = infectable or list(self.system.initial)[:1]
         own = [e for e in self.left if len(self.system.states_in(e.term.size)) == 1]
         return {self._per_person(entry) for entry in own if entry.compartment in sources}

@@ -1,15 +1,15 @@
 """The keys of a model file for a system, with what a fit, a scenario and PRCC need."""
 
 import re
-from typing import Any
 
 from poxfit.model.export.text import as_keys
-from poxfit.model.importing.names import Role, is_named
 from poxfit.model.importing.pairing import pair
 from poxfit.model.importing.roles import Roles, find_roles
 from poxfit.model.importing.scaling import POPULATION, transmission, with_population
-from poxfit.model.importing.system import System, Transfer, needed, unused_name
-from poxfit.model.importing.terms import ONE
+from poxfit.model.importing.system import Role, System, Transfer, unused_name
+from poxfit.model.spec.equations import needed
+from poxfit.model.spec.formulas.expressions import ONE, Expression
+from poxfit.model.spec.formulas.rewriting import nodes_in
 from poxfit.model.spec.loading import IMPLIED
 from poxfit.model.spec.overlay import Document
 
@@ -28,11 +28,9 @@ def propose(system: System) -> Document:
     roles = find_roles(system, flows)
     contact, source = transmission(system, flows, roles), system
     system = with_population(system, flows, roles)
-    used = needed([*(f.rate for f in flows), *system.initial.values()], system.definitions)
+    used = needed([*(f.rate for f in flows), system.initial], system.definitions)
     used |= {*IMPLIED, "order"}
-    in_source = used | needed(
-        [*source.initial.values(), *source.changes.values()], source.definitions
-    )
+    in_source = used | needed([source.initial, source.changes], source.definitions)
     if unused := [name for name in source.definitions if name not in in_source]:
         system.remarks.append(f"No equation uses {', '.join(unused)}, so that is left out.")
     names = _flow_names(system, flows, roles)
@@ -43,8 +41,7 @@ def propose(system: System) -> Document:
     for section in ("parameters", "let"):
         keys[section] = {name: each for name, each in keys[section].items() if name in used}
     estimated = list(dict.fromkeys([*contact, *_estimated(system, flows, roles, varied)]))
-    formulas = [*(flow.rate for flow in flows), *system.definitions.values()]
-    nodes = (node for each in formulas for node in each.nodes() if node.operation == "-")
+    nodes = nodes_in([*(flow.rate for flow in flows), system.definitions], "-")
     shares = {node.operands[1].leaf for node in nodes if node.operands[0] == ONE}
     for name in [*(n for n in varied if not system.parameters[n].names), *estimated]:
         section = keys["compartments" if name in system.initial else "parameters"]
@@ -75,7 +72,7 @@ def _long_form(entry: object) -> Document:
 
 
 def _mathematics(system: System, flows: dict[str, Transfer]) -> Document:
-    def quantities(values: dict[str, Any]) -> Document:
+    def quantities(values: dict[str, Expression]) -> Document:
         return {
             name: {"value": value, "about": system.about[name]} if name in system.about else value
             for name, value in as_keys(values).items()
@@ -130,7 +127,7 @@ def _flow_names(system: System, flows: list[Transfer], roles: Roles) -> dict[Tra
         if flow in roles.infections:
             return "infection"
         if not flow.source:
-            return "birth" if is_named(system, flow.target or "", Role.SUSCEPTIBLE) else "entry"
+            return "birth" if system.is_named(flow.target or "", Role.SUSCEPTIBLE) else "entry"
         if not flow.target:
             return "exit"
         if flow in roles.deaths:
@@ -139,10 +136,10 @@ def _flow_names(system: System, flows: list[Transfer], roles: Roles) -> dict[Tra
             words = (
                 _AMONG_INFECTED if flow.target in roles.infected else {Role.RECOVERED: "recovery"}
             )
-            return next((word for r, word in words.items() if is_named(system, flow.target, r)), "")
-        if is_named(system, flow.source, Role.RECOVERED, Role.VACCINATED):
-            return "waning" if is_named(system, flow.target, Role.SUSCEPTIBLE) else ""
-        return "vaccination" if is_named(system, flow.target, Role.VACCINATED) else ""
+            return next((word for r, word in words.items() if system.is_named(flow.target, r)), "")
+        if system.is_named(flow.source, Role.RECOVERED, Role.VACCINATED):
+            return "waning" if system.is_named(flow.target, Role.SUSCEPTIBLE) else ""
+        return "vaccination" if system.is_named(flow.target, Role.VACCINATED) else ""
 
     kinds, names = [kind(flow) for flow in flows], dict[Transfer, str]()
     for flow, word in zip(flows, kinds, strict=True):
@@ -160,7 +157,7 @@ def _flow_names(system: System, flows: list[Transfer], roles: Roles) -> dict[Tra
 
 def _estimated(system: System, flows: list[Transfer], roles: Roles, varied: list[str]) -> list[str]:
     """Besides transmission: what sets each flow of deaths, and the infected at time 0."""
-    uses = {flow: needed([flow.rate], system.definitions) for flow in flows}
+    uses = {flow: needed(flow.rate, system.definitions) for flow in flows}
     names = []
     for flow in roles.deaths:
         own = [name for name in varied if name in uses[flow]]

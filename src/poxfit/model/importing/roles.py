@@ -1,5 +1,6 @@
 """Propose who is infected, which flows infect and what is reported, and point out slips."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from poxfit.model.export.text import written
-from poxfit.model.importing.names import Role, is_named, people
-from poxfit.model.importing.system import System, Transfer
+from poxfit.model.importing.system import Role, System, Transfer
 from poxfit.model.spec.hosts import connected, reachable
 
 FEW = 1e-6  # of the population
@@ -37,7 +37,7 @@ def find_roles(system: System, flows: list[Transfer]) -> Roles:
         if drivers[flow] <= infected and not any({flow.target, *drivers[flow]} <= g for g in groups)
     ]
     alone = {flow.target or "" for flow in onward if {flow.target} in groups}
-    germs = {name for name in alone & infected if not is_named(system, name, Role.ILL)}
+    germs = {name for name in alone & infected if not system.is_named(name, Role.ILL)}
     entering = [f for f in flows if f.target in infected - germs and f.source not in infected]
     infections = [flow for flow in entering if flow not in onward]
     # A slip does not cut a population in two.
@@ -49,7 +49,7 @@ def find_roles(system: System, flows: list[Transfer]) -> Roles:
     ]
     joined = connected(system.initial, [*links, *((f.source, f.target) for f in flows)])
     hosts = [group for group in joined if any(flow.target in group for flow in infections)]
-    host = people(system, hosts or joined)
+    host = _people(system, hosts or joined)
     if any(not group <= host for group in hosts):
         system.remarks.append(f"Do the reports count {', '.join(sorted(host))}? It was taken so.")
     if not infections:
@@ -60,7 +60,7 @@ def find_roles(system: System, flows: list[Transfer]) -> Roles:
     def into_end(role: Role) -> list[Transfer]:
         """Into a compartment of this name from which nobody moves on."""
         left = {flow.source for flow in flows if flow.target}
-        ends = {n for n in system.initial if n not in left and is_named(system, n, role)}
+        ends = {n for n in system.initial if n not in left and system.is_named(n, role)}
         return [f for f in flows if f.target in ends and system.states_in(f.rate) & infected & host]
 
     counted = [flow for flow in into_end(Role.COUNTER) if not flow.source]
@@ -77,6 +77,18 @@ def find_roles(system: System, flows: list[Transfer]) -> Roles:
     stated = {"human": listed(host | germs), "other": listed(set(system.initial) - host - germs)}
     by_name = {} if host in groups else {name: each for name, each in stated.items() if each}
     return Roles(listed(host), by_name, listed(infected), infections, cases, deaths)
+
+
+def _people(system: System, groups: list[set[str]]) -> set[str]:
+    """The groups that are human by a word or a subscript; else all that have susceptibles."""
+
+    def having(pattern: str) -> list[set[str]]:
+        words = {n: f"{n} {system.about.get(n, '')}".lower() for n in system.initial}
+        return [group for group in groups if any(re.search(pattern, words[n]) for n in group)]
+
+    animals = having(r"^[sei]_?[rv]\b|animal|rodent|vector|mosquito|reservoir|bird")
+    others = [group for group in having(r"^s") if group not in animals]
+    return set().union(*(having(r"^s(_?h)?\b|human") or others or groups[:1]))
 
 
 class _Probe:
@@ -117,7 +129,7 @@ def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) 
     healthy = {
         name
         for name in at_risk
-        if name in probe.largest or is_named(system, name, Role.SUSCEPTIBLE, Role.VACCINATED)
+        if name in probe.largest or system.is_named(name, Role.SUSCEPTIBLE, Role.VACCINATED)
     }
     onward = [
         (flow.source, flow.target)
@@ -125,9 +137,7 @@ def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) 
         if flow.source not in healthy and (not own or probe.rate(flow, dict.fromkeys(own, 0)) > 0)
     ]
     # A running total may raise a rate too, but nobody leaves it.
-    left = {f.source for f in drivers} | {
-        n for n in system.initial if is_named(system, n, Role.ILL)
-    }
+    left = {f.source for f in drivers} | {n for n in system.initial if system.is_named(n, Role.ILL)}
     while True:
         after = reachable({flow.target for flow in contacts if flow.target}, onward)
         infectious = after & left & set().union(*(passing[flow] for flow in contacts))
@@ -141,14 +151,14 @@ def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) 
     for name in [*system.initial] * 2:
         sources = {flow.source for flow in drivers if flow.target == name}
         is_left = name in left and name not in at_risk
-        if is_left and sources and sources <= infected and is_named(system, name, *sick):
+        if is_left and sources and sources <= infected and system.is_named(name, *sick):
             infected.add(name)
     return infected
 
 
 def _ill(system: System, infected: set[str]) -> set[str]:
-    hidden = {n for n in infected if is_named(system, n, Role.LATENT, Role.ASYMPTOMATIC)}
-    return {n for n in infected if is_named(system, n, Role.ILL)} or infected - hidden or infected
+    hidden = {n for n in infected if system.is_named(n, Role.LATENT, Role.ASYMPTOMATIC)}
+    return {n for n in infected if system.is_named(n, Role.ILL)} or infected - hidden or infected
 
 
 def _slips(system: System, drivers: dict[Transfer, set[str]], fed: set[str | None]) -> list[str]:
@@ -158,13 +168,13 @@ def _slips(system: System, drivers: dict[Transfer, set[str]], fed: set[str | Non
         return flow.rate.names - system.initial.keys()
 
     exits = [flow for flow in drivers if not flow.target]
-    healthy = [f for f in exits if is_named(system, f.source or "", Role.SUSCEPTIBLE)]
+    healthy = [f for f in exits if system.is_named(f.source or "", Role.SUSCEPTIBLE)]
     natural = [constants(flow) for flow in healthy if not drivers[flow]]
     found, exits = [], [flow for flow in exits if constants(flow) not in natural]
     for gain in (flow for flow in drivers if not flow.source and flow.target not in fed):
         if not (sources := drivers[gain] - {gain.target}):
             continue
-        is_birth = len(drivers[gain]) > 1 and is_named(system, gain.target or "", Role.SUSCEPTIBLE)
+        is_birth = len(drivers[gain]) > 1 and system.is_named(gain.target or "", Role.SUSCEPTIBLE)
         if is_birth:
             continue
         losses = [flow for flow in exits if flow.source in sources]

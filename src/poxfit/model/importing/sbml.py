@@ -14,16 +14,10 @@ from poxfit.documents import validate
 from poxfit.durations import DAYS
 from poxfit.model.export.sbml import ANNOTATION, NODES
 from poxfit.model.export.text import as_keys
-from poxfit.model.importing.system import (
-    REWRITTEN,
-    System,
-    Transfer,
-    split_by_time,
-    substituted,
-    unused_name,
-)
-from poxfit.model.importing.terms import ONE, Term, added, terms_of, without
-from poxfit.model.spec.formulas.expressions import NAME, Expression, named, number, parse
+from poxfit.model.importing.system import REWRITTEN, System, Transfer, split_by_time, unused_name
+from poxfit.model.importing.terms import Term, added, terms_of, without
+from poxfit.model.spec.formulas.expressions import NAME, ONE, ZERO, Expression, named, number, parse
+from poxfit.model.spec.formulas.rewriting import substituted
 from poxfit.model.spec.overlay import Document
 from poxfit.model.spec.schema import ModelFile
 
@@ -189,7 +183,7 @@ class _Reader:
                 transfers.append(Transfer(ends.get(-1), ends.get(1), rate, title))
                 continue
             for name, count in net.items():
-                change = changes.get(name, number(0)), Expression("*", (number(abs(count)), rate))
+                change = changes.get(name, ZERO), Expression("*", (number(abs(count)), rate))
                 changes[name] = Expression("+" if count > 0 else "-", change)
         states = {*(names[each] for each in self.species), *changes}
         initial = {name: definitions.pop(name) for name in self.starts if name in states}
@@ -248,9 +242,9 @@ def _applied(node: Any, parts: list[Expression]) -> Expression:
         when = parts[1] if parts[0] == named("t") else parts[0]
         return substituted(parse("step(x)" if is_later else "1 - step(x)"), {"x": when})
     if kind == libsbml.AST_FUNCTION_PIECEWISE:
-        result = parts.pop() if len(parts) % 2 else number(0)
+        result = parts.pop() if len(parts) % 2 else ZERO
         for value, holds in zip(parts[-2::-2], parts[::-2], strict=True):
-            choice = parse("x * y" if result == number(0) else "x * y + z * (1 - y)")
+            choice = parse("x * y" if result == ZERO else "x * y + z * (1 - y)")
             result = _without_ones(substituted(choice, {"x": value, "y": holds, "z": result}))
         return result
     if kind == libsbml.AST_MINUS and len(parts) == 1:

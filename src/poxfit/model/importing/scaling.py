@@ -11,10 +11,15 @@ from typing import Any
 import numpy as np
 import sympy
 
-from poxfit.model.importing.names import Role, is_named
 from poxfit.model.importing.roles import Roles
-from poxfit.model.importing.system import System, Transfer, needed, ordered, unused_name
-from poxfit.model.spec.formulas.expressions import Expression, named, number, parse
+from poxfit.model.importing.system import Role, System, Transfer, unused_name
+from poxfit.model.spec.equations import in_order, needed
+from poxfit.model.spec.formulas.expressions import (
+    Expression,
+    named,
+    number,
+    parse,
+)
 
 POPULATION = "population"
 _SIZE = r"N_?\w?|(?i:.*pop.*)"
@@ -28,7 +33,7 @@ def powers(
 
     As few as can be, and first those with a `likely` name. None if there is no way.
     """
-    used = needed(degrees, system.definitions)
+    used = needed([*degrees], system.definitions)
     free = [name for name, each in system.parameters.items() if name in used and not each.names]
     free.sort(key=lambda name: (not re.fullmatch(likely, name), not system.values[name]))
     unknowns, zeros = [sympy.Dummy() for _ in free], []
@@ -59,7 +64,7 @@ def powers(
         zeros.extend(parts)
         return 0
 
-    for name in ordered(system.definitions):
+    for name in in_order(system.definitions):
         if name in used and name not in known:
             known[name] = degree(system.definitions[name])
     wanted = [degree(expression) - each for expression, each in degrees.items()]
@@ -93,12 +98,12 @@ def with_population(system: System, flows: Iterable[Transfer], roles: Roles) -> 
     taken, values = system.initial | system.definitions, system.values
     sizes = [n for n, e in system.parameters.items() if not e.names and re.fullmatch(_SIZE, n)]
     at_risk = {flow.source for flow in roles.infections}
-    pools = [n for n in roles.host if n in at_risk or is_named(system, n, Role.SUSCEPTIBLE)]
+    pools = [n for n in roles.host if n in at_risk or system.is_named(n, Role.SUSCEPTIBLE)]
     # Some papers have no equation for S, and write N - I - R.
     pool = max(pools, key=values.__getitem__, default=None)
     total = float(f"{sum(values[name] for name in (roles.host if pool else sizes[:1])):.15g}")
     wholes = {name for name in sizes if values[name] == total}
-    if POPULATION in needed(system.initial.values(), taken) or not roles.infections:
+    if POPULATION in needed(system.initial, taken) or not roles.infections:
         return system
     degrees = {flow.rate: 1 for flow in flows} | {named(name): 1 for name in wholes}
     found = powers(system, degrees, 1, _SIZE)
@@ -117,7 +122,7 @@ def with_population(system: System, flows: Iterable[Transfer], roles: Roles) -> 
 
     initial = dict(system.initial)
     for name, start in system.initial.items():
-        sources, is_seed = needed([start], taken), name in roles.infected and name in roles.host
+        sources, is_seed = needed(start, taken), name in roles.infected and name in roles.host
         if name == pool and (total == 1 or not sources & wholes):
             initial[name] = parse(" - ".join([POPULATION, *(n for n in roles.host if n != pool)]))
         elif is_seed and (sources & wholes or pool in sources):

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from poxfit.model.importing.formulas import NUMBER
 from poxfit.model.importing.notation import plain, spelt, with_one_shape
-from poxfit.model.spec.formulas.expressions import NAME
+from poxfit.model.spec.formulas.expressions import NAME, NUMBER
 
 
 class Kind(Enum):

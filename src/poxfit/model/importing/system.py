@@ -1,14 +1,15 @@
 """A system of equations, as it was read from text or SBML."""
 
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from enum import Enum
 from functools import cached_property
-from graphlib import CycleError
 from typing import Any
 
 import numpy as np
 
-from poxfit.model.spec.equations import in_order
+from poxfit.model.spec.equations import dependents, in_order
 from poxfit.model.spec.formulas.expressions import RESERVED_FUNCTIONS, Expression, parse
 
 RESERVED = ("t", *RESERVED_FUNCTIONS)
@@ -19,6 +20,21 @@ REWRITTEN = {
     "abs": parse("max(x, -x)"),
     "tanh": parse("1 - 2 / (exp(2 * x) + 1)"),
 }
+
+
+class Role(Enum):
+    """What a name suggests, where the equations cannot decide: the usual letters and word stems."""
+
+    SUSCEPTIBLE = "S", "sus"
+    LATENT = "ELP", "expos|latent|incub|presym"
+    ILL = "I", "infect|symp|ill"
+    ASYMPTOMATIC = "A", "asym"
+    ISOLATED = "QJ", "quarant|isol"
+    IN_HOSPITAL = "H", "hosp"
+    VACCINATED = "V", "vacc"
+    RECOVERED = "R", "recov|remov|immun|heal"
+    DEAD = "D", "dead|death|deceas|died|extinct|fatal"
+    COUNTER = "C", "cum|cases|total|incid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +73,7 @@ class System:
     def evaluated(self, given: Mapping[str, Any]) -> dict[str, Any]:
         definitions, known = self.initial | self.definitions, {"t": np.float64(0), **given}
         with np.errstate(all="ignore"):
-            for name in ordered(definitions):
+            for name in in_order(definitions):
                 if name not in given:
                     known[name] = definitions[name].evaluate(known)
         return known
@@ -65,7 +81,7 @@ class System:
     @cached_property
     def _states(self) -> dict[str, frozenset[str]]:
         states = {name: frozenset([name]) for name in self.initial}
-        for name in ordered(self.lets):
+        for name in in_order(self.lets):
             states[name] = frozenset().union(*(states.get(n, ()) for n in self.lets[name].names))
         return states
 
@@ -73,36 +89,23 @@ class System:
         """The compartments that they depend on, directly or through `lets`."""
         return frozenset().union(*(self._states.get(n, ()) for e in expressions for n in e.names))
 
-
-def substituted(expression: Expression, values: Mapping[str, Expression]) -> Expression:
-    return expression.rewrite(lambda n: values.get(n.leaf, n) if n.operation == "name" else n)
-
-
-def ordered(definitions: Mapping[str, Expression]) -> list[str]:
-    try:
-        return in_order(definitions)
-    except CycleError as error:
-        cycle = " uses ".join(error.args[1][::-1])
-        raise ValueError(f"{cycle}, so none has a value. Give one of them as a number.") from None
-
-
-def needed(expressions: Iterable[Expression], definitions: Mapping[str, Expression]) -> set[str]:
-    """The names in the expressions, and in the definitions of those, and so on."""
-    names = set[str]().union(*(each.names for each in expressions))
-    for name in reversed(ordered(definitions)):
-        if name in names:
-            names |= definitions[name].names
-    return names
+    def is_named(self, name: str, *roles: Role) -> bool:
+        """`S`, `Sh`, `S_2` and `susceptible` name the susceptible. A word overrules a letter."""
+        if re.fullmatch(r"I_?[aA]", name) and "I" not in self.initial:
+            name = "A"
+        words = f"{name} {self.about.get(name, '')}".lower().replace("_", " ")
+        starts = {role: re.search(rf"\b(?:{role.value[1]})", words) for role in Role}
+        if found := {role: start.start() for role, start in starts.items() if start}:
+            return min(found, key=found.__getitem__) in roles
+        is_letter = re.fullmatch(r"[A-Za-z]([A-Za-z]?\d*|_\w+)", name)
+        return bool(is_letter) and any(name[0].upper() in role.value[0] for role in roles)
 
 
 def split_by_time(
     definitions: Mapping[str, Expression], compartments: Collection[str]
 ) -> tuple[dict[str, Expression], dict[str, Expression]]:
     """Those that are constant, and those that change with time or with the compartments."""
-    moving = {"t", *compartments}
-    for name in ordered(definitions):
-        if definitions[name].names & moving:
-            moving.add(name)
+    moving = dependents(["t", *compartments], definitions)
     constant = {name: each for name, each in definitions.items() if name not in moving}
     return constant, {name: each for name, each in definitions.items() if name in moving}
 

@@ -8,10 +8,10 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Any
 
-from poxfit.model.importing.system import System, ordered
-from poxfit.model.spec.formulas.expressions import NUMERIC, Expression, number
+from poxfit.model.importing.system import System
+from poxfit.model.spec.equations import in_order
+from poxfit.model.spec.formulas.expressions import NUMERIC, ONE, ZERO, Expression
 
-ONE = number(1)
 PRIME = 2**127 - 1
 Factors = tuple[Expression, ...]
 
@@ -60,7 +60,7 @@ def terms_of(expression: Expression) -> list[Term]:
         left, right = map(terms_of, expression.operands)
         return left + (right if expression.operation == "+" else [-term for term in right])
     term = _product(expression)
-    if number(0) in term.above:
+    if ZERO in term.above:
         return []
     if len(term.above) == 1 and is_sum(term.above[0]) and not term.below:
         return [each if term.sign > 0 else -each for each in terms_of(term.above[0])]
@@ -79,7 +79,7 @@ def _product(expression: Expression) -> Term:
 
 
 def added(terms: Iterable[Term]) -> Expression:
-    first, *rest = sorted(terms, key=lambda term: -term.sign) or [Term(1, (number(0),))]
+    first, *rest = sorted(terms, key=lambda term: -term.sign) or [Term(1, (ZERO,))]
     total = first.size if first.sign > 0 else Expression("negate", (first.size,))
     for term in rest:
         total = Expression("+" if term.sign > 0 else "-", (total, term.size))
@@ -176,7 +176,7 @@ class Fingerprints:
             for name, value in system.parameters.items()
             if value.names and value.names <= system.parameters.keys()
         }
-        for name in ordered(derived | system.lets):
+        for name in in_order(derived | system.lets):
             self._point[name] = self((derived | system.lets)[name])
         self.derived = derived | system.lets  # the names that stand for their definitions
 

@@ -7,15 +7,10 @@ from poxfit.durations import DAYS
 from poxfit.errors import suggest
 from poxfit.model.importing.formulas import Vocabulary, read_formula
 from poxfit.model.importing.statements import Kind, LineError, Statement, statements
-from poxfit.model.importing.system import (
-    RESERVED,
-    System,
-    needed,
-    split_by_time,
-    substituted,
-    unused_name,
-)
-from poxfit.model.spec.formulas.expressions import MAX_LENGTH, NAME, Expression, named, number
+from poxfit.model.importing.system import RESERVED, System, split_by_time, unused_name
+from poxfit.model.spec.equations import needed
+from poxfit.model.spec.formulas.expressions import MAX_LENGTH, NAME, ZERO, Expression, named
+from poxfit.model.spec.formulas.rewriting import names_in, substituted
 
 _UNIT = rf"({'|'.join(DAYS)}|hour)s?"
 _TRAILING_UNIT = (
@@ -57,16 +52,16 @@ def read_equations(text: str) -> System:
 
     parameters, lets = split_by_time(definitions, compartments)
     starts = {f"{name}(0)": named(name) for name in (*compartments, *definitions)}
-    in_rates = set().union(*(e.names for e in [*lets.values(), *changes.values()]))
+    in_rates = names_in([lets, changes])
     held = {}  # in a rate, a compartment's name is its size of the moment
     for name in sorted(in_rates & starts.keys()):
         held[name] = named(unused_name(f"{name[:-3]}_0", vocabulary.names))
         parameters[held[name].leaf] = starts[name]
     return System(
-        initial={name: substituted(value, starts) for name, value in initial.items()},
-        parameters={name: substituted(value, starts) for name, value in parameters.items()},
-        lets={name: substituted(value, held) for name, value in lets.items()},
-        changes={name: substituted(value, held) for name, value in changes.items()},
+        initial=substituted(initial, starts),
+        parameters=substituted(parameters, starts),
+        lets=substituted(lets, held),
+        changes=substituted(changes, held),
         discrete=equations[0].kind is Kind.NEXT,
         time_unit=time_unit,
         title="" if any(each.line == 1 for each in found + stated) else _title(text),
@@ -209,8 +204,8 @@ def _initial_values(
     remarks: list[str],
 ) -> dict[str, Expression]:
     """With `S0` or `S_0` for S(0), which then leaves the definitions if nothing else uses it."""
-    in_rates = needed(changes.values(), definitions)
-    used = in_rates.union(*(each.names for each in (*definitions.values(), *given.values())))
+    in_rates = needed(changes, definitions)
+    used = in_rates | names_in([definitions, given])
     initial = dict(given)
     for name in compartments:
         for other in (f"{name}0", f"{name}_0"):
@@ -233,4 +228,4 @@ def _initial_values(
         )
     if missing:
         remarks.append(f"No initial value is given for {', '.join(missing)}. Is 0 right?")
-    return {name: initial.get(name, number(0)) for name in compartments}
+    return {name: initial.get(name, ZERO) for name in compartments}
