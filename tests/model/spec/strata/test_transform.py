@@ -229,6 +229,14 @@ def test_doses_aimed_at_a_level_all_go_there_until_the_common_stock_ends(level):
         assert people.sum(axis=1).tolist() == pytest.approx([14_000, 20_000], rel=0.05)
 
 
+def test_a_parameter_that_two_strata_split_is_the_whole_of_the_groups_of_both():
+    model = load_model("mpox", strata={"age": AGE, "place": PLACE})
+    both = model.with_group_levers(["vaccination_child", "vaccination_town"])
+    wholes = both.stratification.group_parameters
+    assert wholes["doses_due_child"] == wholes["doses_due_town"] == "doses_due"
+    assert wholes["doses_due_child_town"] == "doses_due_child"
+
+
 @pytest.mark.parametrize(
     ("mixing", "code"),
     [

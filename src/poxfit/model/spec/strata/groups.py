@@ -186,11 +186,12 @@ class Stratification:
 
     strata: tuple[Groups, ...] = ()
     parts: dict[str, Part] = field(default_factory=dict)  # by the part's name as a series
-    # Each name that was split, with its names in the groups. A second stratum splits those again.
+    # Each that was split, with its names in the groups. A second stratum splits those again.
     compartments: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    parameters: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    group_parameters: dict[str, str] = field(default_factory=dict)  # each with its whole
     stated: dict[str, str] = field(default_factory=dict)  # parameters with their stratum
     susceptibility: dict[str, str] = field(default_factory=dict)  # likewise
+    parameters: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the stated, by group
     one_way: set[str] = field(default_factory=set)  # flows that would in the end empty a group
     notices: list[Notice] = field(default_factory=list)
 
@@ -208,8 +209,3 @@ class Stratification:
             if part.series == own.series and set(own.levels) < set(part.levels):
                 found.setdefault(part.strata, []).append(name)
         return sorted(found.values(), key=len, reverse=True)
-
-    @property
-    def group_parameters(self) -> dict[str, str]:
-        """Each with the parameter from which it is derived."""
-        return {part: whole for whole, parts in self.parameters.items() for part in parts}

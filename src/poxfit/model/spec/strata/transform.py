@@ -281,12 +281,13 @@ class _Transform:
             if name in self.given:
                 whole, parts = splitter.stated(name, whole, self.given[name])
                 self.record.stated[name] = self.groups.name
+                self.record.parameters[name] = self.groups.each(name)
             elif name in splitter.split:
                 degree = splitter.sharing.term(named(name)).degree
                 parts = splitter.following(name, base, degree)
             found += [(name, whole), *zip(self.groups.each(name), parts, strict=False)]
             if parts:
-                self.record.parameters[name] = self.groups.each(name)
+                self.record.group_parameters |= dict.fromkeys(self.groups.each(name), name)
         return found
 
     def _flows(self) -> list[tuple[str, Flow]]:
