@@ -63,6 +63,8 @@ END = "observe: {cases: infection}"
         (END, "hosts: {human: [S, R]}", ["hosts", "'I' is in no host"]),
         (END, "totals: {so_far: nothing}", ["totals.so_far", "not a flow"]),
         (END, "totals: {so_far: []}", ["totals.so_far", "flow"]),
+        (END, "declared_over: 2025-03-01", ["declared_over", "a number of days"]),
+        (END, "onset_to_death: {mean: 9, sd: 2025-03-01}", ["onset_to_death", "a number of days"]),
         (END, "time_unit: fortnight", ["time_unit", "'day'"]),
         (END, "presets: {a: {parameters: {bta: 1}}}", ["presets.a", "Did you mean 'beta'?"]),
         (END, "presets: {b: {compartments: {J: 1}}}", ["presets.b", "'J'"]),

@@ -58,7 +58,8 @@ def check_names(file: ModelFile, source: str, by_group: Collection[str] = ()) ->
     def in_days(key: str, part: object) -> None:
         for expression in expressions_in(part):
             known(key, sorted(expression.names), file.parameters, "a parameter")
-            if not expression.names and not 0 <= expression.evaluate({}) <= LONGEST_WAIT:
+            days = expression.constant or 0
+            if expression.uses("date") or not 0 <= days <= LONGEST_WAIT:
                 refuse(key, f"give a number of days from 0 to {LONGEST_WAIT}.")
 
     sections: dict[str, str] = {}
