@@ -14,12 +14,7 @@ import sympy
 from poxfit.model.importing.roles import Roles
 from poxfit.model.importing.system import Role, System, Transfer, unused_name
 from poxfit.model.spec.equations import in_order, needed
-from poxfit.model.spec.formulas.expressions import (
-    Expression,
-    named,
-    number,
-    parse,
-)
+from poxfit.model.spec.formulas.expressions import Expression, named, number, parse
 
 POPULATION = "population"
 _SIZE = r"N_?\w?|(?i:.*pop.*)"

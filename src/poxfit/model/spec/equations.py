@@ -7,13 +7,7 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from poxfit.model.spec.formulas.expressions import (
-    NUMERIC,
-    Expression,
-    Operations,
-    Values,
-    named,
-)
+from poxfit.model.spec.formulas.expressions import NUMERIC, Expression, Operations, Values, named
 from poxfit.model.spec.formulas.rewriting import names_in, nodes_in, rewritten
 from poxfit.model.spec.schema import Flow, ModelFile
 

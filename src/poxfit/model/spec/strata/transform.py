@@ -11,12 +11,7 @@ from poxfit.errors import InputError, suggest
 from poxfit.model.spec.checks import check_names, check_size
 from poxfit.model.spec.equations import in_order
 from poxfit.model.spec.formulas.expressions import ONE, Expression, named, parse
-from poxfit.model.spec.formulas.rewriting import (
-    mapped,
-    names_in,
-    rewritten,
-    substituted,
-)
+from poxfit.model.spec.formulas.rewriting import mapped, names_in, rewritten, substituted
 from poxfit.model.spec.hosts import linked_groups
 from poxfit.model.spec.levers import Lever
 from poxfit.model.spec.schema import Flow, ModelFile, Observed, Plausible, Quantity
@@ -122,14 +117,14 @@ class _Transform:
         group_levers: Collection[str],
         adjustable: bool,
     ) -> None:
-        self.groups, self.record, self.every = groups, record, groups.every
+        self.groups, self.record = groups, record
         self.given = {
             name: groups.in_order(values, f"parameters.{name}")
             for name, values in groups.stratum.parameters.items()
         }
         self.group_levers = [
             (name, i)
-            for name, i in product(file.levers, self.every)
+            for name, i in product(file.levers, groups.every)
             if any(f"{each}_".startswith(f"{groups.at(name, i)}_") for each in group_levers)
             and groups.at(name, i) not in file.levers
         ]
@@ -202,7 +197,7 @@ class _Transform:
         return factors
 
     def result(self, source: str) -> ModelFile:
-        file, splitter, count = self.file, self.splitter, len(self.every)
+        file, splitter, count = self.file, self.splitter, len(self.groups.every)
         check_size(
             f"{source}, with its strata",
             len(file.compartments) + len(splitter.compartments) * (count - 1),
@@ -226,7 +221,7 @@ class _Transform:
         }
         update["let"] = self._unique(splitter.all_lets(update))
         totals = [(name, self._each(flows, splitter.flows)) for name, flows in file.totals.items()]
-        for name, i in product(sorted(splitter.own_totals), self.every):
+        for name, i in product(sorted(splitter.own_totals), self.groups.every):
             totals.append((self.groups.at(name, i), self._at(file.totals[name], splitter.flows, i)))
         return file.model_copy(update=update | {"totals": self._unique(totals)})
 
@@ -245,7 +240,7 @@ class _Transform:
         self, names: Collection[str], split: Collection[str], others: bool = True
     ) -> tuple[str, ...]:
         """The names in each group in turn, and then those that are not split."""
-        by_group = [name for i in self.every for name in self._at(names, split, i)]
+        by_group = [name for i in self.groups.every for name in self._at(names, split, i)]
         return (*by_group, *(name for name in names if others and name not in split))
 
     def _compartments(self) -> tuple[list[tuple[str, Quantity]], list[tuple[str, Quantity]]]:
@@ -269,7 +264,7 @@ class _Transform:
             if has_wholes:
                 wholes.append((name, whole))
             self.record.compartments[name] = groups.each(name)
-        split = [(groups.at(n, i), parts[n][i]) for i, n in product(self.every, parts)]
+        split = [(groups.at(n, i), parts[n][i]) for i, n in product(groups.every, parts)]
         others = [(n, q) for n, q in file.compartments.items() if n not in parts]
         return split + [(name, splitter.whole(each)) for name, each in others], wholes
 
@@ -299,7 +294,7 @@ class _Transform:
             return groups.at(str(compartment), group) if is_split else compartment
 
         flows = []
-        for i, name in product(self.every, splitter.flows):
+        for i, name in product(groups.every, splitter.flows):
             flow = file.flows[name]
             update = {
                 "source": end(flow.source, i),
