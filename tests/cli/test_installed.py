@@ -59,7 +59,7 @@ def test_init_makes_a_project_that_runs_without_a_home_folder(poxfit, tmp_path):
     assert "overwrites nothing" in again.stderr
     assert (folder / "config.yaml").read_text() == config
 
-    from poxfit.model.solvers.jit.cache import cache_folder
+    from poxfit.model.solvers.jit.compiling import cache_folder
 
     nowhere = str(folder / "config.yaml" / "home")  # not even root can make this
     homeless = {"HOME": nowhere, "XDG_CACHE_HOME": "", "POXFIT_CACHE": str(cache_folder())}

@@ -1,12 +1,13 @@
 """The draws that a solver is given, and how their work is split."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
+from poxfit.model.solvers.jit.compiling import Kernel
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 
 
@@ -46,8 +47,44 @@ class Schedule:
         slots[np.searchsorted(stops, times)] = np.arange(len(times))
         return cls(stops, slots, knots, np.maximum(np.searchsorted(knots, stops) - 1, 0))
 
-    def arguments(self, batch: Batch, count: int) -> dict[str, np.ndarray | int]:
-        """The compiled code's `BATCH_ARGUMENTS`, with the last draw repeated up to `count`."""
+    def run(
+        self,
+        kernel: Kernel,
+        batch: Batch,
+        wanted: np.ndarray,
+        at_once: int,
+        by_draw: Mapping[str, np.ndarray],
+        **constants: float,
+    ) -> np.ndarray:
+        """The `wanted` states by draw and time, on all the cores that this job may use.
+
+        `by_draw` and `constants` are the solver's own arguments. The arrays may be longer than the
+        batch, to fill the lanes: its last draw is then repeated.
+        """
+        count = max(map(len, by_draw.values()))
+        out = np.empty((self.slots[-1] + 1, len(wanted), count))
+
+        def solve(chunk: slice) -> None:
+            kernel(
+                **self._inputs(batch.take(chunk), chunk.stop - chunk.start),
+                **{name: each[chunk] for name, each in by_draw.items()},
+                **constants,
+                out=out[:, :, chunk],
+                width=len(wanted),
+                wanted=wanted.astype(np.int64),
+                out_draws=count,
+            )
+
+        chunks = [slice(first, min(first + at_once, count)) for first in range(0, count, at_once)]
+        if len(chunks) > 1 and threads() > 1:
+            with ThreadPoolExecutor(threads()) as pool:
+                list(pool.map(solve, chunks))
+        else:
+            for chunk in chunks:
+                solve(chunk)
+        return out.transpose(2, 0, 1)[: len(batch)]
+
+    def _inputs(self, batch: Batch, count: int) -> dict[str, np.ndarray | int]:
         ends = np.empty((len(self.knots) - 1, len(batch.courses), 2, count))
         for v, course in enumerate(batch.courses.values()):
             ends[:, v, 0] = padded(course.at(self.knots[:-1]), count)
@@ -76,14 +113,3 @@ def threads() -> int:
     if (share := os.environ.get("OMP_NUM_THREADS", "")).isdigit():
         return max(int(share), 1)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def in_chunks(work: Callable[[slice], None], draws: int, size: int) -> None:
-    """Do the work for `size` draws at a time, on all the cores that this job may use."""
-    chunks = [slice(first, min(first + size, draws)) for first in range(0, draws, size)]
-    if len(chunks) > 1 and threads() > 1:
-        with ThreadPoolExecutor(threads()) as pool:
-            list(pool.map(work, chunks))
-    else:
-        for chunk in chunks:
-            work(chunk)

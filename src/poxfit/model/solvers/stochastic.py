@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from poxfit.model.solvers.batch import Batch, Schedule, in_chunks
+from poxfit.model.solvers.batch import Batch, Schedule
 from poxfit.model.solvers.jit.compiling import Kernel
-from poxfit.model.solvers.jit.stochastic.chain_binomial import write_chain_binomial
-from poxfit.model.solvers.jit.stochastic.gillespie import write_gillespie
-from poxfit.model.solvers.jit.stochastic.outbreak import ARGUMENTS, ENDLESS, FINE, UNDEFINED
+from poxfit.model.solvers.jit.stochastic.chain_binomial import ChainBinomial
+from poxfit.model.solvers.jit.stochastic.gillespie import Gillespie
+from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, FINE, UNDEFINED
 from poxfit.model.solvers.jit.stochastic.poisson import LATEST
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.model.spec.equations import Equations
@@ -33,8 +33,8 @@ class Sampler:
 
     @cached_property
     def _kernel(self) -> Kernel:
-        write = write_chain_binomial if self.discrete else write_gillespie
-        return Kernel("sample", ARGUMENTS.values(), write, self.equations)
+        method = ChainBinomial if self.discrete else Gillespie
+        return method.compiled(self.equations)
 
     def sample(
         self, batch: Batch, times: np.ndarray, wanted: np.ndarray, seed: int, start: float = 0.0
@@ -52,24 +52,9 @@ class Sampler:
             times, slots = np.unique(np.maximum(np.floor(times), start), return_inverse=True)
             steps = np.arange(math.floor(start), math.floor(times[-1]) + 1, dtype=float)
             batch = _held_over(steps, batch)
-        kernel, schedule = self._kernel, Schedule.of(batch, times, start)
-        out = np.empty((len(batch), len(times), len(wanted)))
-
-        def run(chunk: slice) -> None:
-            part = batch.take(chunk)
-            part = replace(part, initial=self._whole_people(part.initial, keys[chunk]))
-            kernel(
-                ARGUMENTS,
-                **schedule.arguments(part, len(part)),
-                keys=keys[chunk],
-                slot_count=len(times),
-                out=out[chunk],
-                width=len(wanted),
-                wanted=wanted.astype(np.int64),
-                status=status[chunk],
-            )
-
-        in_chunks(run, len(batch), CHUNK)
+        batch = replace(batch, initial=self._whole_people(batch.initial, keys))
+        by_run = {"keys": keys, "status": status}
+        out = Schedule.of(batch, times, start).run(self._kernel, batch, wanted, CHUNK, by_run)
         out[status != FINE] = np.nan
         return (out[:, slots] if len(slots) > len(times) else out), status
 

@@ -1,9 +1,15 @@
-"""Compile generated functions to machine code, with LLVM."""
+"""Compile generated functions to machine code with LLVM, and keep that on disk for later."""
 
+import atexit
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from ctypes import CFUNCTYPE, c_double, c_int64, c_void_p
 from dataclasses import fields, is_dataclass
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import TYPE_CHECKING
@@ -13,7 +19,7 @@ from llvmlite import ir
 from pydantic import BaseModel
 
 from poxfit import __version__
-from poxfit.model.solvers.jit.cache import cached
+from poxfit.files import require_room, write_bytes
 from poxfit.model.solvers.jit.simd import INDEX, NUMBER
 
 if TYPE_CHECKING:
@@ -31,18 +37,18 @@ class Kernel:
     """A C function, which lets other threads run meanwhile. Arrays pass by address."""
 
     def __init__(
-        self, name: str, kinds: Iterable[ir.Type], write: Callable[..., object], *given: object
+        self, name: str, kinds: Mapping[str, ir.Type], write: Callable[..., object], *given: object
     ) -> None:
         """`write(module, *given)` writes the function. It is not called if that is in the cache."""
         recipe = "\n".join(_spelled_out((__version__, WRITERS, write, given)))
         key = hashlib.sha256(recipe.encode()).hexdigest()
         if key not in _ENGINES:
             _ENGINES.setdefault(key, _load(key, lambda module: write(module, *given)))
-        self.call = CFUNCTYPE(None, *map(_c_type, kinds))(_ENGINES[key].get_function_address(name))
+        signature = CFUNCTYPE(None, *map(_c_type, kinds.values()))
+        self.call, self._names = signature(_ENGINES[key].get_function_address(name)), list(kinds)
 
-    def __call__(self, order: Mapping[str, ir.Type], **arguments: np.ndarray | float) -> None:
-        """Call it with named arguments, for a function that declares them in this `order`."""
-        given = (arguments[name] for name in order)
+    def __call__(self, **arguments: np.ndarray | float) -> None:
+        given = (arguments[name] for name in self._names)
         self.call(*(each.ctypes.data if isinstance(each, np.ndarray) else each for each in given))
 
 
@@ -95,3 +101,43 @@ def _load(key: str, write: Callable[[ir.Module], object]) -> "ExecutionEngine":
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine
+
+
+def _candidates() -> Iterator[Path]:
+    if chosen := os.environ.get("POXFIT_CACHE"):
+        yield Path(chosen)
+    with suppress(RuntimeError):  # no home folder
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "poxfit"
+    if hasattr(os, "getuid"):
+        shared = Path(tempfile.gettempdir()) / f"poxfit-{os.getuid()}"
+        with suppress(OSError):
+            shared.mkdir(mode=0o700, exist_ok=True)
+            # The cache holds code, so nobody else may have made the folder or write to it.
+            status = shared.lstat()
+            if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+                yield shared
+
+
+@cache
+def cache_folder() -> Path:
+    for folder in _candidates():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            require_room(folder)
+            return folder
+    folder = Path(tempfile.mkdtemp(prefix="poxfit-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def cached(key: str, make: Callable[[], bytes]) -> bytes:
+    """Needs no lock: jobs that start together write the same bytes, each in one move."""
+    path = cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.bin"
+    with suppress(OSError):
+        stored = path.read_bytes()
+        if stored[:32] == hashlib.sha256(stored[32:]).digest():  # else it is damaged
+            return stored[32:]
+    content = make()
+    with suppress(OSError):  # a full disk only makes the next run slower
+        write_bytes(path, hashlib.sha256(content).digest() + content)
+    return content

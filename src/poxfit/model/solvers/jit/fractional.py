@@ -50,7 +50,7 @@ def _solve_for_change(
     with code.loop(len(columns)) as j:
         own = system.shifted(code.index(j, width))
         pivot = own[j] + 1
-        posed = pivot.compare(">", 0) & a.compare(">", 0) & a.compare("<=", 1)
+        posed = (pivot > 0) & (a > 0) & (a <= 1)
         inverse = posed.pick(1 / pivot, math.nan)
         with code.loop(width, start=code.index(j, plus=1)) as column:
             scaled = own[column] * inverse

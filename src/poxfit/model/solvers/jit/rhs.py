@@ -28,10 +28,14 @@ def net_change(code: Code, terms: list[tuple[int, str]], rates: Mapping[str, Vec
     return sum(moves[1:], moves[0]) if moves else code.lanes(0)
 
 
+def by_name(equations: Equations, p: Rows, y: Rows) -> dict[str, Vector]:
+    """All that a rate can use."""
+    parameters = {name: p[row] for row, name in enumerate(("t", *equations.parameters))}
+    return parameters | {name: y[row] for name, row in equations.state_index.items()}
+
+
 def write_rhs(code: Code, equations: Equations, p: Rows, y: Rows, dy: Rows) -> None:
-    names = {name: p[row] for row, name in enumerate(("t", *equations.parameters))}
-    names |= {name: y[row] for name, row in equations.state_index.items()}
-    rates = equations.rates(names, code.operations)
+    rates = equations.rates(by_name(equations, p, y), code.operations)
     for row, terms in enumerate(equations.terms()):
         dy[row] = net_change(code, terms, rates)
 
@@ -47,11 +51,9 @@ def rhs_derivatives(
     """Each state's change, and its exact derivative as `t` and the named states move this way."""
     plain = dict(code.operations)
     if equations.uses("**", "sqrt"):  # an infinite slope is nothing in a direction that is 0
-        plain["*"] = lambda a, b: a.compare("==", 0).pick(0, a * b)
-    operations = differentiating(plain, lambda u, v, *two: u.compare("<=", v).pick(*two))
-    values = {name: p[row] for row, name in enumerate(("t", *equations.parameters))}
-    values |= {name: y[row] for name, row in equations.state_index.items()}
-    duals = {name: (value, direction.get(name)) for name, value in values.items()}
+        plain["*"] = lambda a, b: a.equals(0).pick(0, a * b)
+    operations = differentiating(plain, lambda u, v, *two: (u <= v).pick(*two))
+    duals = {name: (value, direction.get(name)) for name, value in by_name(equations, p, y).items()}
     rates = equations.rates(duals, operations)
     parts = [{flow: dual[part] for flow, dual in rates.items()} for part in (0, 1)]
     return [

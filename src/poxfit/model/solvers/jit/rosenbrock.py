@@ -11,7 +11,6 @@ from llvmlite import ir
 from poxfit.model.solvers.jit.rhs import rhs_derivatives, used_states, write_rhs
 from poxfit.model.solvers.jit.simd import Rows, Vector
 from poxfit.model.solvers.jit.stepper import Stepper, blend
-from poxfit.model.spec.equations import Equations
 
 # fmt: off
 GAMMA = 0.19
@@ -45,13 +44,12 @@ NUDGE = 1e-5  # of a central difference: the cube root of the machine's precisio
 
 
 class Rosenbrock(Stepper):
-    @staticmethod
-    def workspace(equations: Equations) -> int:
-        return equations.size**2
+    def write(self) -> None:
+        with self.code.many_rows(self.equations.size**2) as self.matrix:
+            super().write()
 
     def column(self, number: ir.Value) -> Rows:
-        matrix = Rows(self.code, self.given.workspace, self.code.width)
-        return matrix.shifted(self.code.index(number, self.equations.size))
+        return self.matrix.shifted(self.code.index(number, self.equations.size))
 
     def attempt(self, h: Vector) -> None:
         code, size, t = self.code, self.equations.size, self.now.t
@@ -72,22 +70,18 @@ class Rosenbrock(Stepper):
     def time_derivative(self, h: Vector) -> Rows:
         """By a difference of second order, forward since a course may have a corner here."""
         code, size, t = self.code, self.equations.size, self.now.t
-        near, far, nudge = (
-            code.rows(size),
-            code.rows(size),
-            (t + (1e-4 * h).at_least(1e-14 * t)) - t,
-        )
+        near, far = code.rows(size), code.rows(size)
+        nudge = (t + (1e-4 * h).at_least(1e-14 * t)) - t
         self.evaluate(t + nudge, self.y, near)
         self.evaluate(t + 2 * nudge, self.y, far)
         with code.loop(size) as row:
-            near[row] = (
-                2 * (near[row] - self.slope[row]) - (far[row] - self.slope[row]) / 2
-            ) / nudge
+            to_near, to_far = near[row] - self.slope[row], far[row] - self.slope[row]
+            near[row] = (2 * to_near - to_far / 2) / nudge
         return near
 
     def fill_matrix(self, diagonal: Vector) -> None:
         """The diagonal less the Jacobian."""
-        code, size, p = self.code, self.equations.size, self.draws.at(self.now.t)
+        code, size, p = self.code, self.equations.size, self.p_at(self.now.t)
         seed = code.rows(size)
         with code.loop(size) as row:
             seed[row] = 0
@@ -96,15 +90,14 @@ class Rosenbrock(Stepper):
             seed[j] = 1
             if self.write_rhs is write_rhs:
                 slopes = {name: seed[row] for name, row in used_states(self.equations).items()}
-                for row, (_, slope) in enumerate(
-                    rhs_derivatives(code, self.equations, p, self.y, slopes)
-                ):
+                derivatives = rhs_derivatives(code, self.equations, p, self.y, slopes)
+                for row, (_, slope) in enumerate(derivatives):
                     column[row] = slope
             else:  # a fractional rhs holds a Jacobian already
                 self.central_difference(seed, abs(self.y[j]).at_least(1e-3) * NUDGE, column)
             seed[j] = 0
             with code.loop(size) as row:  # a root has no finite slope at 0
-                column[row] = abs(column[row]).compare("<", math.inf).pick(-column[row], 0)
+                column[row] = (abs(column[row]) < math.inf).pick(-column[row], 0)
             column[j] += diagonal
 
     def central_difference(self, direction: Rows, nudge: Vector, into: Rows) -> None:
@@ -131,7 +124,7 @@ class Rosenbrock(Stepper):
             with code.loop(size, start=below) as later:
                 other = self.column(later)
                 factor = other[j]
-                with code.if_any(factor.compare("!=", 0)), code.loop(size, start=below) as row:
+                with code.if_any(abs(factor) > 0), code.loop(size, start=below) as row:
                     other[row] -= factor * own[row]
 
     def substitute(self, x: Rows) -> None:

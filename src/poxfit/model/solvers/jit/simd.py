@@ -21,6 +21,7 @@ NUMBERS, INDICES = NUMBER.as_pointer(), INDEX.as_pointer()
 # Each is known now, or only at run time.
 Index: TypeAlias = "int | ir.Value"
 Operand: TypeAlias = "Vector | float | ir.Value"
+Block: TypeAlias = AbstractContextManager[None]  # what is written within it runs on a condition
 
 
 def _arithmetic(instruction: str, swapped: bool = False) -> Callable[["Vector", Operand], "Vector"]:
@@ -28,6 +29,14 @@ def _arithmetic(instruction: str, swapped: bool = False) -> Callable[["Vector", 
         operands = [self.value, self.code.lanes(other).value][:: -1 if swapped else 1]
         # `contract` lets a product and a sum fuse into one instruction.
         return Vector(self.code, getattr(self.code.ir, instruction)(*operands, flags=["contract"]))
+
+    return emit
+
+
+def _comparison(sign: str) -> Callable[["Vector", Operand], "Mask"]:
+    def emit(self: "Vector", other: Operand) -> "Mask":
+        operands = self.value, self.code.lanes(other).value
+        return Mask(self.code, self.code.ir.fcmp_ordered(sign, *operands))
 
     return emit
 
@@ -41,6 +50,10 @@ class Vector:
     __sub__, __rsub__ = _arithmetic("fsub"), _arithmetic("fsub", swapped=True)
     __mul__, __rmul__ = _arithmetic("fmul"), _arithmetic("fmul", swapped=True)
     __truediv__, __rtruediv__ = _arithmetic("fdiv"), _arithmetic("fdiv", swapped=True)
+    # Each is false where either side is NaN.
+    __lt__, __le__ = _comparison("<"), _comparison("<=")
+    __gt__, __ge__ = _comparison(">"), _comparison(">=")
+    equals = _comparison("==")
 
     def __neg__(self) -> "Vector":
         return self * -1.0
@@ -50,22 +63,20 @@ class Vector:
 
     def at_most(self, limit: Operand) -> "Vector":
         """The limit where this is NaN."""
-        return self.compare("<", limit).pick(self, limit)
+        return (self < limit).pick(self, limit)
 
     def at_least(self, limit: Operand) -> "Vector":
         """The limit where this is NaN."""
-        return self.compare(">", limit).pick(self, limit)
-
-    def compare(self, sign: str, other: Operand) -> "Mask":
-        """False where either is NaN."""
-        other = self.code.lanes(other)
-        return Mask(self.code, self.code.ir.fcmp_ordered(sign, self.value, other.value))
+        return (self > limit).pick(self, limit)
 
 
 @dataclass(frozen=True, eq=False)
 class Mask:
     code: "Code"
     value: ir.Value
+
+    def __bool__(self) -> bool:
+        raise TypeError("A mask is known only at run time: use `pick` or `if_any`.")
 
     def __and__(self, other: "Mask") -> "Mask":
         return Mask(self.code, self.code.ir.and_(self.value, other.value))
@@ -182,8 +193,9 @@ class Code:
         if size <= MOST_ON_STACK:
             yield self.rows(count)
             return
-        malloc = ir.Function(self.ir.module, ir.FunctionType(NUMBERS, [INDEX]), "malloc")
-        free = ir.Function(self.ir.module, ir.FunctionType(ir.VoidType(), [NUMBERS]), "free")
+        declare = self.ir.module.declare_intrinsic
+        malloc = declare("malloc", fnty=ir.FunctionType(NUMBERS, [INDEX]))
+        free = declare("free", fnty=ir.FunctionType(ir.VoidType(), [NUMBERS]))
         memory = self.ir.call(malloc, [INDEX(size)])
         yield Rows(self, memory, self.width)
         self.ir.call(free, [memory])
@@ -224,10 +236,8 @@ class Code:
         self.ir.branch(head)
         self.ir.position_at_end(after)
 
-    @contextmanager
-    def if_any(self, mask: Mask) -> Iterator[None]:
-        with self.ir.if_then(mask.any()):
-            yield
+    def if_any(self, mask: Mask) -> Block:
+        return self.ir.if_then(mask.any())
 
     def _constant(self, value: ir.Constant) -> float:
         return value.constant[0].constant
@@ -270,8 +280,6 @@ class ScalarCode(Code):
     def to_number(self, index: ir.Value) -> Vector:
         return Vector(self, self.ir.sitofp(index, NUMBER))
 
-    def either(
-        self, mask: Mask
-    ) -> AbstractContextManager[tuple[AbstractContextManager[None], ...]]:
+    def either(self, mask: Mask) -> AbstractContextManager[tuple[Block, Block]]:
         """Use as `with code.either(mask) as (then, otherwise)`, and enter each in turn."""
         return self.ir.if_else(mask.value)

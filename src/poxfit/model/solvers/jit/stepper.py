@@ -8,35 +8,12 @@ from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 
-from poxfit.model.solvers.jit.draws import BATCH_ARGUMENTS, DrawLoop
 from poxfit.model.solvers.jit.rhs import RhsWriter, rhs_function
-from poxfit.model.solvers.jit.simd import (
-    INDEX,
-    INDICES,
-    NUMBER,
-    NUMBERS,
-    Code,
-    Rows,
-    Variables,
-    Vector,
-)
+from poxfit.model.solvers.jit.simd import NUMBER, NUMBERS, Code, Rows, Vector
+from poxfit.model.solvers.jit.solver import Solver
 from poxfit.model.spec.equations import Equations
 
 FIRST_STEP, LEAST_STEP = 0.1, 1e-13
-
-ARGUMENTS = {
-    **BATCH_ARGUMENTS,
-    "rtol": NUMBER,
-    "atol": NUMBER,
-    "patience": NUMBER,  # steps that a draw may take,
-    "allowance": NUMBER,  # and how many more for each time unit that it has covered
-    "out": NUMBERS,  # by slot, state and draw
-    "width": INDEX,  # states in `out`,
-    "wanted": INDICES,  # and their positions
-    "out_draws": INDEX,  # `out` may be part of a larger batch
-    "tries": NUMBERS,  # steps taken; infinite if the draw was given up
-    "workspace": NUMBERS,  # for what is too large for the stack
-}
 
 
 def blend(weights: Sequence[float], stages: Sequence[Rows], row: ir.Value) -> Vector:
@@ -44,29 +21,29 @@ def blend(weights: Sequence[float], stages: Sequence[Rows], row: ir.Value) -> Ve
     return sum(others, first)
 
 
-class Stepper:
-    """Writes the function `integrate`, for a method of order 5 that supplies `attempt`."""
+class Stepper(Solver):
+    """For a method of order 5 that supplies `attempt`."""
+
+    ARGUMENTS = Solver.ARGUMENTS | {
+        "rtol": NUMBER,
+        "atol": NUMBER,
+        "patience": NUMBER,  # steps that a draw may take,
+        "allowance": NUMBER,  # and how many more for each time unit that it has covered
+        "tries": NUMBERS,  # steps taken; infinite if the draw was given up
+    }
 
     def __init__(self, module: ir.Module, equations: Equations, write_rhs: RhsWriter) -> None:
-        self.equations, self.write_rhs = equations, write_rhs
-        self.rhs = rhs_function(module, equations, write_rhs)
-        self.code = code = Code(module, "integrate", *ARGUMENTS.values())
-        self.draws, self.now = DrawLoop(code, ARGUMENTS, equations), Variables(code)
-        self.given = self.draws.given
-        by_state = (code.rows(equations.size) for _ in range(4))
-        self.y, self.slope, self.trial, self.trial_slope = by_state
-
-    @staticmethod
-    def workspace(equations: Equations) -> int:
-        """The rows that the method needs."""
-        return 0
+        super().__init__(module, equations, Code)
+        self.write_rhs, self.rhs = write_rhs, rhs_function(module, equations, write_rhs)
+        by_state = (self.code.rows(equations.size) for _ in range(3))
+        self.slope, self.trial, self.trial_slope = by_state
 
     def attempt(self, h: Vector) -> None:
         """From `y` and its `slope`, fill `trial` and `trial_slope`, and `measure` the error."""
         raise NotImplementedError
 
     def evaluate(self, time: Vector, state: Rows, into: Rows) -> None:
-        self.code.ir.call(self.rhs, [self.draws.at(time).pointer, state.pointer, into.pointer])
+        self.code.ir.call(self.rhs, [self.p_at(time).pointer, state.pointer, into.pointer])
 
     def measure(self, error: Callable[[ir.Value], Vector]) -> None:
         """Sum the squares of each state's error, over what it is allowed."""
@@ -84,8 +61,8 @@ class Stepper:
         left = until - now.t
         h = now.wanted.at_most(left)
         self.attempt(h)
-        moving = h.compare(">", 0)
-        accepted = moving & now.error.compare("<=", 1)
+        moving = h > 0
+        accepted = moving & (now.error <= 1)
         with code.loop(self.equations.size) as row:
             self.y[row] = accepted.pick(self.trial[row], self.y[row])
             self.slope[row] = accepted.pick(self.trial_slope[row], self.slope[row])
@@ -95,36 +72,27 @@ class Stepper:
             root = code.call("sqrt", root)
         growth = 0.9 / (root * code.call("sqrt", root))
         proposal = h * growth.at_least(0.2).at_most(6)
-        arrived = accepted & h.compare(">=", left)
+        arrived = accepted & (h >= left)
         # A step that was cut short by a stop says nothing against the longer one.
-        proposal = (arrived & proposal.compare("<", now.wanted)).pick(now.wanted, proposal)
+        proposal = (arrived & (proposal < now.wanted)).pick(now.wanted, proposal)
         now.wanted = moving.pick(proposal, now.wanted)
         reached = arrived.pick(until, now.t + accepted.pick(h, 0))
         allowed = reached * given.allowance + given.patience
-        hopeful = now.wanted.compare(">", LEAST_STEP) & now.tries.compare("<", allowed)
+        hopeful = (now.wanted > LEAST_STEP) & (now.tries < allowed)
         now.tries = moving.pick(hopeful.pick(now.tries + 1, math.inf), now.tries)
-        now.t = now.tries.compare("<", math.inf).pick(reached, until)
+        now.t = (now.tries < math.inf).pick(reached, until)
 
     def write(self) -> None:
-        code, draws, given, now = self.code, self.draws, self.given, self.now
-        with draws.each(self.y):
-            now.t, now.wanted, now.tries = code.item(given.stops, INDEX(0)), FIRST_STEP, 0
-            with draws.each_stop() as stop:
-                since, until = now.t, code.lanes(code.item(given.stops, stop))
+        code, now = self.code, self.now
+        with self.each_draw():
+            now.wanted, now.tries = FIRST_STEP, 0
+            with self.each_stop():
+                since, until = now.t, now.until
                 # The slope after one step is that before the next, unless a parameter has jumped.
-                with code.if_any(
-                    since.compare("==", draws.leg_start()) & since.compare("<", until)
-                ):
+                with code.if_any(since.equals(self.leg_start()) & (since < until)):
                     self.evaluate(since, self.y, self.slope)
-                now.t = now.tries.compare("<", math.inf).pick(since, until)
-                with code.while_any(lambda: now.t.compare("<", until)):
+                now.t = (now.tries < math.inf).pick(since, until)
+                with code.while_any(lambda: now.t < until):
                     self.step(until)
-                now.t, slot = until, code.item(given.slots, stop)
-                with code.ir.if_then(code.ir.icmp_signed(">=", slot, INDEX(0))):
-                    out = draws.own(given.out, given.out_draws)
-                    with code.loop(given.width) as row:
-                        place = code.index(slot, given.width, row)
-                        out[place] = self.y[code.item(given.wanted, row)]
-                        out.shifted(numbers=code.width).prefetch(place)  # for the next draws
-            draws.own(given.tries)[0] = now.tries
-        code.ir.ret_void()
+                now.t = until
+            self.own(self.given.tries)[0] = now.tries

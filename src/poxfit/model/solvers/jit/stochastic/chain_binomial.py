@@ -8,60 +8,59 @@ import math
 
 from llvmlite import ir
 
-from poxfit.model.solvers.jit.simd import Variables, Vector
+from poxfit.model.solvers.jit.simd import Vector
 from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, UNDEFINED, Outbreak
 from poxfit.model.solvers.jit.stochastic.poisson import LATEST, mix
 from poxfit.model.spec.equations import Equations
 
 
-def write_chain_binomial(module: ir.Module, equations: Equations) -> None:
-    outbreak = Outbreak(module, equations)
-    code, now, y, poisson = outbreak.code, outbreak.now, outbreak.y, outbreak.poisson
-    rates, moving = code.rows(outbreak.flows), code.rows(outbreak.flows)
-    # By compartment: the people not yet moved, and the mean number that their choices stand for.
-    left, choices = outbreak.states(), outbreak.states()
-    drawn = Variables(code)
+class ChainBinomial(Outbreak):
+    def __init__(self, module: ir.Module, equations: Equations) -> None:
+        super().__init__(module, equations)
+        self.rate, self.moving = self.code.rows(self.flows), self.code.rows(self.flows)
+        # By compartment: those not yet moved, and the mean number that their choices stand for.
+        self.left, self.choices = self.states(), self.states()
 
-    def giver(flow: ir.Value) -> ir.Value:
-        backward = rates[flow].compare("<", 0).value
-        return code.ir.select(backward, outbreak.target(flow), outbreak.source(flow))
-
-    def step_end() -> Vector:
-        return code.call("floor", now.t) + 1
-
-    def mean(flow: ir.Value) -> Vector:
-        return abs(rates[flow]) * (step_end() - now.t)  # a run may start within a step
-
-    def draw(flow: ir.Value) -> Vector:
-        row, process = giver(flow), outbreak.process(flow)
-        key = mix(code, outbreak.key(flow), code.to_index(now.t))
-        with code.either(y[row].compare("==", math.inf)) as (births, departures):
-            with births:
-                outbreak.stop_if(mean(flow).compare(">", LATEST), ENDLESS)
-                drawn.people = poisson.count(process, key, mean(flow).at_most(LATEST))
-            with departures:
-                outbreak.stop_if(left[row].compare(">", LATEST), ENDLESS)
-                chance = (mean(flow) / choices[row].at_least(0)).at_most(1)
-                drawn.people = poisson.binomial(process, key, left[row].at_most(LATEST), chance)
-        left[row] -= drawn.people
-        choices[row] -= mean(flow)
-        return code.call("copysign", drawn.people, rates[flow])
-
-    def step() -> None:
-        outbreak.rates(code.call("floor", now.t), y, rates)
-        with code.loop(equations.size + 1) as row:
-            left[row], choices[row] = y[row], 0
-        with code.loop(outbreak.flows) as flow:
-            outbreak.stop_if(~mean(flow).compare("<", math.inf), UNDEFINED)
-            choices[giver(flow)] += mean(flow)
-        with code.loop(equations.size) as row:
+    def step(self) -> None:
+        code, y, choices = self.code, self.y, self.choices
+        self.rates(code.call("floor", self.now.t), y, self.rate)
+        with code.loop(self.equations.size + 1) as row:
+            self.left[row], choices[row] = y[row], 0
+        with code.loop(self.flows) as flow:
+            self.stop_if(~(self.mean(flow) < math.inf), UNDEFINED)
+            choices[self.giver(flow)] += self.mean(flow)
+        with code.loop(self.equations.size) as row:
             choices[row] = choices[row].at_least(y[row])
-        with code.loop(outbreak.flows) as flow:
-            moving[flow] = 0
-            with code.if_any(mean(flow).compare(">", 0)):
-                moving[flow] = draw(flow)
-        with code.loop(outbreak.flows) as flow:
-            outbreak.move(y, flow, moving[flow])
-        now.t = step_end()
+        with code.loop(self.flows) as flow:
+            self.moving[flow] = 0
+            with code.if_any(self.mean(flow) > 0):
+                self.moving[flow] = self.draw(flow)
+        with code.loop(self.flows) as flow:
+            self.move(y, flow, self.moving[flow])
+        self.now.t = self.step_end()
 
-    outbreak.write(lambda: None, step)
+    def giver(self, flow: ir.Value) -> ir.Value:
+        backward = self.rate[flow] < 0
+        return self.code.ir.select(backward.value, self.target(flow), self.source(flow))
+
+    def step_end(self) -> Vector:
+        return self.code.call("floor", self.now.t) + 1
+
+    def mean(self, flow: ir.Value) -> Vector:
+        return abs(self.rate[flow]) * (self.step_end() - self.now.t)  # a run may start within one
+
+    def draw(self, flow: ir.Value) -> Vector:
+        code, now, row, process = self.code, self.now, self.giver(flow), self.process(flow)
+        mean, left = self.mean(flow), self.left[row]
+        key = mix(code, self.key(flow), code.to_index(now.t))
+        with code.either(self.y[row].equals(math.inf)) as (births, departures):
+            with births:
+                self.stop_if(mean > LATEST, ENDLESS)
+                now.people = self.poisson.count(process, key, mean.at_most(LATEST))
+            with departures:
+                self.stop_if(left > LATEST, ENDLESS)
+                chance = (mean / self.choices[row].at_least(0)).at_most(1)
+                now.people = self.poisson.binomial(process, key, left.at_most(LATEST), chance)
+        self.left[row] -= now.people
+        self.choices[row] -= self.mean(flow)
+        return code.call("copysign", now.people, self.rate[flow])

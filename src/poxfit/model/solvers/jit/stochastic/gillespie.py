@@ -13,7 +13,7 @@ from llvmlite import ir
 
 from poxfit.model.solvers.jit.simd import Mask, Rows, Variables, Vector
 from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, UNDEFINED, Outbreak
-from poxfit.model.solvers.jit.stochastic.poisson import LATEST, NEXT
+from poxfit.model.solvers.jit.stochastic.poisson import LATEST, LEVELS, NEXT
 from poxfit.model.spec.equations import Equations
 
 # A leap takes a tenth of this many people, so it all but never asks for more than there are.
@@ -30,12 +30,7 @@ FIRST_WINDOW, LEAST_WINDOW = 0.01, 1e-13
 MOST_STEPS = 1e8  # in one run: some seconds' work
 
 
-def write_gillespie(module: ir.Module, equations: Equations) -> None:
-    method = _Gillespie(module, equations)
-    method.write(method.begin, method.step)
-
-
-class _Gillespie(Outbreak):
+class Gillespie(Outbreak):
     def __init__(self, module: ir.Module, equations: Equations) -> None:
         super().__init__(module, equations)
         by_flow = (self.code.rows(self.flows) for _ in range(5))
@@ -43,15 +38,14 @@ class _Gillespie(Outbreak):
         self.ahead, self.entering, self.leaving = (self.states() for _ in range(3))
         used = equations.names_in_rates | {flow.source for flow in equations.flows.values()}
         counters_and_outside = [0] * (len(equations.counters) + 1)
-        self.used = self.table(
-            [int(n in used) for n in equations.compartments] + counters_and_outside
-        )
+        of_compartments = [int(name in used) for name in equations.compartments]
+        self.used = self.table(of_compartments + counters_and_outside)
 
     def begin(self) -> None:
         now = self.now
         now.steps, now.exact_steps, now.window = 0, 0, FIRST_WINDOW
         with self.code.loop(self.flows) as flow:
-            self.poisson.start(self.process(flow), self.key(flow))
+            self.poisson.start(self.process(flow), self.key(flow), LEVELS, time=0, most=0)
             self.clock[flow], self.leaps[flow] = 0, 0
 
     def step(self) -> None:
@@ -62,13 +56,13 @@ class _Gillespie(Outbreak):
             now.total += abs(self.rate[flow])
         now.steps += 1
         now.exact_steps -= 1
-        self.stop_if(now.steps.compare(">", MOST_STEPS), ENDLESS)
-        self.stop_if(~now.total.compare("<", math.inf), UNDEFINED)
-        with code.if_any(now.exact_steps.compare("<", 0)):
+        self.stop_if(now.steps > MOST_STEPS, ENDLESS)
+        self.stop_if(~(now.total < math.inf), UNDEFINED)
+        with code.if_any(now.exact_steps < 0):
             self.plan_leap()
         courses = code.to_number(self.given.varying_count)
-        timed = (courses + int("t" in self.equations.names_in_rates)).compare(">", 0)
-        with code.either(timed | now.leap.compare("<", math.inf)) as (changing, constant):
+        timed = courses + int("t" in self.equations.names_in_rates) > 0
+        with code.either(timed | (now.leap < math.inf)) as (changing, constant):
             with changing:
                 self.step_with_changing_rates()
             with constant:
@@ -98,7 +92,7 @@ class _Gillespie(Outbreak):
         with code.loop(self.flows) as flow, code.if_any(~self.is_leaping(flow)):
             self.clock[flow] += (abs(self.rate[flow]) + slope(flow) * now.span / 2) * now.span
             self.later[flow] = self.on_line(flow, now.span / now.length)
-        with code.if_any(now.leap.compare("<", math.inf)):
+        with code.if_any(now.leap < math.inf):
             self.leap()
         self.finish_step(self.later)
 
@@ -107,21 +101,21 @@ class _Gillespie(Outbreak):
         return (self.process(flow)[NEXT] - self.clock[flow]).at_least(1e-300)
 
     def is_leaping(self, flow: ir.Value) -> Mask:
-        return self.leaps[flow].compare(">", 0)
+        return self.leaps[flow] > 0
 
     def on_line(self, flow: ir.Value, share: Vector) -> Vector:
         return self.rate[flow] + (self.later[flow] - self.rate[flow]) * share
 
     def take_if_sooner(self, flow: ir.Value, span: Vector) -> None:
         now = self.now
-        sooner = span.compare("<", now.span)
+        sooner = span < now.span
         now.span = sooner.pick(span, now.span)
         now.firing = sooner.pick(self.code.to_number(flow), now.firing)
 
     def finish_step(self, rates: Rows) -> None:
         code, now = self.code, self.now
-        now.t = now.span.compare("<", now.until - now.t).pick(now.t + now.span, now.until)
-        with code.if_any(now.firing.compare(">=", 0)):
+        now.t = (now.span < now.until - now.t).pick(now.t + now.span, now.until)
+        with code.if_any(now.firing >= 0):
             flow = code.to_index(now.firing)
             self.move(self.y, flow, code.call("copysign", 1, rates[flow]))
             self.clock[flow] = self.process(flow)[NEXT]
@@ -129,7 +123,7 @@ class _Gillespie(Outbreak):
 
     def fire(self, flow: ir.Value, direction: Vector) -> None:
         """Move one person for each event that the flow's clock has passed."""
-        self.stop_if(~self.clock[flow].compare("<", LATEST), ENDLESS)
+        self.stop_if(~(self.clock[flow] < LATEST), ENDLESS)
         events = self.poisson.advance(self.process(flow), self.clock[flow].at_most(LATEST))
         self.move(self.y, flow, self.code.call("copysign", events, direction))
 
@@ -139,7 +133,7 @@ class _Gillespie(Outbreak):
         sums = Variables(code)
 
         def is_used(row: ir.Value) -> Mask:
-            return code.to_number(self.used(row)).compare(">", 0)
+            return code.to_number(self.used(row)) > 0
 
         with code.loop(self.equations.size + 1) as row:
             self.entering[row], self.leaving[row], self.ahead[row] = 0, 0, y[row] + SMALL
@@ -147,10 +141,10 @@ class _Gillespie(Outbreak):
         sums.leaping, sums.critical, sums.longest = 0, 0, now.until - now.t
         with code.loop(self.flows) as flow:
             rate, source, target = self.rate[flow], self.source(flow), self.target(flow)
-            small = y[source].compare("<", SMALL), y[target].compare("<", SMALL)
-            critical = small[0] | (small[1] & (is_used(target) | rate.compare("<", 0)))
+            small = y[source] < SMALL, y[target] < SMALL
+            critical = small[0] | (small[1] & (is_used(target) | (rate < 0)))
             # What is left of a stock or a capacity is small too, if a few more would use it up.
-            critical |= (self.between[flow] / rate).compare("<", 0.5)
+            critical |= self.between[flow] / rate < 0.5
             self.leaps[flow] = critical.pick(0, 1)
             sums.critical += critical.pick(abs(rate), 0)
             leaping = critical.pick(0, rate)
@@ -162,7 +156,7 @@ class _Gillespie(Outbreak):
             turnover = is_used(row).pick(self.entering[row], 0).at_least(self.leaving[row])
             sums.longest = (TURNOVER * y[row] / turnover).at_most(sums.longest)
         events = sums.leaping * (1 / sums.critical).at_most(sums.longest)
-        with code.either(events.compare(">=", FEWEST_EVENTS)) as (leap, exact):
+        with code.either(events >= FEWEST_EVENTS) as (leap, exact):
             with leap:
                 now.leap = sums.longest
             with exact, code.loop(self.flows) as flow:
@@ -173,7 +167,7 @@ class _Gillespie(Outbreak):
         code = self.code
         with code.loop(self.equations.size + 1) as row:
             self.ahead[row] = self.y[row]
-        with code.if_any(self.now.leap.compare("<", math.inf)), code.loop(self.flows) as flow:
+        with code.if_any(self.now.leap < math.inf), code.loop(self.flows) as flow:
             self.move(self.ahead, flow, self.leaps[flow] * self.rate[flow] * drift)
         self.rates(self.now.t + time, self.ahead, into)
 
@@ -185,7 +179,7 @@ class _Gillespie(Outbreak):
         def allow(error: Vector, share: float, flow: ir.Value, events: float) -> None:
             size = abs(self.rate[flow]).at_least(abs(self.later[flow]))
             allowed = share * size + events / now.length
-            fine = abs(error).compare("<=", allowed) & allowed.compare("<", math.inf)
+            fine = (abs(error) <= allowed) & (allowed < math.inf)
             trial.too_long = fine.pick(trial.too_long, 1)
 
         def limit_change(rates: Rows, share: float) -> None:
@@ -195,7 +189,7 @@ class _Gillespie(Outbreak):
         # Longer than one time unit, a step could pass over a short pulse unseen.
         longest = 1 if "t" in self.equations.names_in_rates else math.inf
         trial.too_long = 1
-        with code.while_any(lambda: trial.too_long.compare(">", 0)):
+        with code.while_any(lambda: trial.too_long > 0):
             now.length = now.window.at_most(now.leap).at_most(now.until - now.t).at_most(longest)
             trial.too_long = 0
             self.look_ahead(now.length, now.length, self.later)
@@ -206,16 +200,14 @@ class _Gillespie(Outbreak):
                 bend = abs(self.between[flow]) - (start + PROBE * (end - start))
                 allow(bend, BEND, flow, NEGLIGIBLE)
             if self.equations.corners:  # keep clear of a stock's end, which chance may pass
-                with code.if_any(now.leap.compare("<", math.inf)):
+                with code.if_any(now.leap < math.inf):
                     self.look_ahead(now.length, 2 * now.length, self.between)
                     limit_change(self.between, 2 * RATE_CHANGE)
-            too_long = trial.too_long.compare(">", 0) & now.length.compare(
-                ">", LEAST_WINDOW * (1 + now.t)
-            )
+            too_long = (trial.too_long > 0) & (now.length > LEAST_WINDOW * (1 + now.t))
             now.window = too_long.pick(now.length / 2, now.window.at_least(1.5 * now.length))
             trial.too_long = too_long.pick(1, 0)
         with code.loop(self.flows) as flow:
-            self.stop_if(~abs(self.later[flow]).compare("<", math.inf), UNDEFINED)
+            self.stop_if(~(abs(self.later[flow]) < math.inf), UNDEFINED)
 
     def leap(self) -> None:
         """Half at the first rates; half at those that bring the mean to the midpoint's."""
@@ -226,7 +218,6 @@ class _Gillespie(Outbreak):
         self.rates(self.now.t + half, self.y, self.between)
         with code.loop(self.flows) as flow, code.if_any(self.is_leaping(flow)):
             rate = 2 * self.between[flow] - self.rate[flow]
-            self.clock[flow] += (rate * self.between[flow]).compare(">", 0).pick(
-                abs(rate), 0
-            ) * half
+            keeps_direction = rate * self.between[flow] > 0
+            self.clock[flow] += keeps_direction.pick(abs(rate), 0) * half
             self.fire(flow, rate)

@@ -5,29 +5,12 @@ from collections.abc import Callable
 
 from llvmlite import ir
 
-from poxfit.model.solvers.jit.draws import BATCH_ARGUMENTS, DrawLoop
-from poxfit.model.solvers.jit.simd import (
-    INDEX,
-    INDICES,
-    NUMBERS,
-    Mask,
-    Rows,
-    ScalarCode,
-    Variables,
-    Vector,
-)
+from poxfit.model.solvers.jit.rhs import by_name
+from poxfit.model.solvers.jit.simd import INDEX, INDICES, NUMBERS, Mask, Rows, ScalarCode, Vector
+from poxfit.model.solvers.jit.solver import Solver
 from poxfit.model.solvers.jit.stochastic.poisson import ROWS, Poisson, mix
 from poxfit.model.spec.equations import Equations
 
-ARGUMENTS = {
-    **BATCH_ARGUMENTS,
-    "keys": INDICES,  # each run's, for its random numbers
-    "slot_count": INDEX,
-    "out": NUMBERS,  # by run, slot and state
-    "width": INDEX,  # states in `out`,
-    "wanted": INDICES,  # and their positions
-    "status": NUMBERS,  # by run
-}
 FINE, UNDEFINED, ENDLESS = range(3)
 
 
@@ -35,33 +18,31 @@ def _write_rates(module: ir.Module, equations: Equations) -> ir.Function:
     """`rates(p, y, out)`. A negative rate runs the other way, and nobody leaves an empty place."""
     code = ScalarCode(module, "rates", NUMBERS, NUMBERS, NUMBERS)
     p, y, out = code.arguments()
-    names = {name: p[row] for row, name in enumerate(("t", *equations.parameters))}
-    names |= {name: y[row] for name, row in equations.state_index.items()}
+    names = by_name(equations, p, y)
     # A host can die out, and then the infected share I / N is 0 / 0.
-    operations = {**code.operations, "/": lambda a, b: a.compare("==", 0).pick(0, a / b)}
+    operations = {**code.operations, "/": lambda a, b: a.equals(0).pick(0, a / b)}
     rates = equations.rates(names, operations)
     for row, (name, flow) in enumerate(equations.flows.items()):
         rate = rates[name]
-        backward = rate.compare("<", 0)
+        backward = rate < 0
         for place, leaving in ((flow.source, ~backward), (flow.target, backward)):
             if place is not None:
-                rate = (leaving & names[place].compare("<=", 0)).pick(0, rate)
+                rate = (leaving & (names[place] <= 0)).pick(0, rate)
         out[row] = rate
     code.ir.ret_void()
     return code.function
 
 
-class Outbreak:
-    """Writes the function `sample`. The states end with one for the outside, which is endless."""
+class Outbreak(Solver):
+    """For a method that supplies `step`. The states end with one for the outside, never empty."""
+
+    ARGUMENTS = Solver.ARGUMENTS | {"keys": INDICES, "status": NUMBERS}  # keys seed each run
+    code: ScalarCode
 
     def __init__(self, module: ir.Module, equations: Equations) -> None:
-        self.equations, self.flows = equations, len(equations.flows)
-        self._rates = _write_rates(module, equations)
-        self.code = code = ScalarCode(module, "sample", *ARGUMENTS.values())
-        self.draws = DrawLoop(code, ARGUMENTS, equations)
-        self.poisson, self.now = Poisson(code), Variables(code)
-        self.given, self.y = self.draws.given, self.states()
-        self._processes = code.rows(self.flows * ROWS)
+        super().__init__(module, equations, ScalarCode)
+        self.flows, self._rates = len(equations.flows), _write_rates(module, equations)
+        self.poisson, self._processes = Poisson(self.code), self.code.rows(self.flows * ROWS)
 
         flows, outside = equations.flows, equations.size
         rows = {None: outside} | {name: row for row, name in enumerate(equations.compartments)}
@@ -90,7 +71,7 @@ class Outbreak:
         return mix(self.code, self._key, flow)
 
     def rates(self, time: Vector, state: Rows, into: Rows) -> None:
-        self.code.ir.call(self._rates, [self.draws.at(time).pointer, state.pointer, into.pointer])
+        self.code.ir.call(self._rates, [self.p_at(time).pointer, state.pointer, into.pointer])
 
     def move(self, state: Rows, flow: ir.Value, people: Vector) -> None:
         """Against the flow if negative, and never more than are there."""
@@ -105,24 +86,23 @@ class Outbreak:
     def stop_if(self, failed: Mask, status: int) -> None:
         self.now.status = failed.pick(status, self.now.status)
 
-    def write(self, begin: Callable[[], None], step: Callable[[], None]) -> None:
-        """For each run, `begin`, and then `step` until `now.t` is at each stop in turn."""
-        code, draws, given, now = self.code, self.draws, self.given, self.now
-        with draws.each(self.y) as run:
-            self.y[self.equations.size], self._key = math.inf, code.item(given.keys, run)
-            now.t, now.status = code.item(given.stops, INDEX(0)), draws.own(given.status)[0]
-            begin()
-            with draws.each_stop() as stop:
-                now.until = code.item(given.stops, stop)
-                with code.while_any(
-                    lambda: now.t.compare("<", now.until) & now.status.compare("==", FINE)
-                ):
-                    step()
-                slot = code.item(given.slots, stop)
-                with code.ir.if_then(code.ir.icmp_signed(">=", slot, INDEX(0))):
-                    place = code.index(code.index(run, given.slot_count, slot), given.width)
-                    with code.loop(given.width) as row:
-                        state = self.y[code.item(given.wanted, row)]
-                        Rows(code, given.out, 1).shifted(place)[row] = state
-            draws.own(given.status)[0] = now.status
-        code.ir.ret_void()
+    def begin(self) -> None:
+        """Before a run's first step."""
+
+    def step(self) -> None:
+        """Move `now.t` on, towards `now.until`."""
+        raise NotImplementedError
+
+    def write(self) -> None:
+        code, given, now = self.code, self.given, self.now
+        with self.each_draw():
+            self.y[self.equations.size] = math.inf
+            self._key = code.item(given.keys, self.first_draw)
+            now.status = self.own(given.status)[0]
+            self.begin()
+            with self.each_stop(), code.while_any(self._is_under_way):
+                self.step()
+            self.own(given.status)[0] = now.status
+
+    def _is_under_way(self) -> Mask:
+        return (self.now.t < self.now.until) & self.now.status.equals(FINE)

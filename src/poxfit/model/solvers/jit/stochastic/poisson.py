@@ -54,7 +54,7 @@ def _symmetric_beta(shape: Vector, u: Vector, v: Vector) -> Vector:
     """One coordinate of a random point on a sphere in 2 shape + 1 dimensions, put on 0 to 1."""
     code = shape.code
     power = code.call("log", u) / (shape - 0.5)
-    near_zero = power.compare(">", -1e-5)  # where 1 - exp would lose its digits
+    near_zero = power > -1e-5  # where 1 - exp would lose its digits
     squared = near_zero.pick(-power * (1 + power / 2), 1 - code.call("exp", power))
     return 0.5 + 0.5 * code.call("sqrt", squared) * _sine(math.pi * (v - 0.5))
 
@@ -80,7 +80,7 @@ def _write_descend(module: ir.Module) -> ir.Function:
         number = at.before + half
         share = _symmetric_beta(half, *_uniforms(code, key, code.to_index(number)))
         middle = at.began + share * (at.end - at.began)
-        passed = middle.compare("<=", time) & number.compare("<=", most)
+        passed = (middle <= time) & (number <= most)
         at.before, at.began = passed.pick(number, at.before), passed.pick(middle, at.began)
         at.end = process.shifted(ENDS)[level] = passed.pick(at.end, middle)
 
@@ -107,12 +107,7 @@ class Poisson:
         self.code, self._descend = code, _write_descend(code.ir.module)
 
     def start(
-        self,
-        process: Rows,
-        key: ir.Value,
-        level: Index = LEVELS,
-        time: Operand = 0,
-        most: Operand = 0,
+        self, process: Rows, key: ir.Value, level: Index, time: Operand, most: Operand
     ) -> None:
         """Start with 2**level blocks, at the one that holds `time` or the event after `most`.
 
@@ -132,9 +127,9 @@ class Poisson:
         def end_above() -> Vector:
             return ends.shifted(1)[code.to_index(at.level)]
 
-        with code.if_any(ends[0].compare("<=", time)):
+        with code.if_any(ends[0] <= time):
             at.level = 0
-            with code.while_any(lambda: end_above().compare("<=", time)):
+            with code.while_any(lambda: end_above() <= time):
                 at.level += 1
             # `time` lies in the next node of this level, which ends with the level above.
             level = code.to_index(at.level)
@@ -142,7 +137,7 @@ class Poisson:
             process[BEFORE] = (code.call("floor", process[BEFORE] / size) + 1) * size
             process[BEGAN], ends[level] = ends[level], end_above()
             code.ir.call(self._descend, [process.pointer, level, time.value, NUMBER(math.inf)])
-        with code.while_any(lambda: process[NEXT].compare("<=", time)):
+        with code.while_any(lambda: process[NEXT] <= time):
             process[PASSED] += 1
             process[NEXT] = process.shifted(TIMES)[code.to_index(process[PASSED])]
         return process[BEFORE] + process[PASSED] - so_far
