@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from poxfit.inference.anchoring import anchor
+from poxfit.inference.series_forecast import anchor
 
 FITTED, AHEAD = np.full(2000, 1000.0), np.array([1, 2, 30])
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import gamma
 
 import poxfit
-from poxfit.inference.rt import rt_at
+from poxfit.inference.transmission import rt_in
 
 pytestmark = pytest.mark.slow
 
@@ -44,8 +44,8 @@ def test_rt_and_growth_agree_even_on_level_counts(periods, noisy, seed):
 
 def test_the_draws_that_scenarios_start_from_end_at_todays_rt_and_cases(periods):
     fit = poxfit.fit(periods([8, 14, 30, 60, 130, 260, 480, 654, 567, 389, 330]), "mpox", 8e6)
-    handed_on = fit.estimation.fitted_model
-    rt = rt_at(handed_on.model, handed_on.best, np.array([77.0]))[0, 0]
+    model, best = fit.estimation.fitted_model.model, fit.estimation.fitted_model.best
+    rt = rt_in(model.solve(np.array([77.0]), best.values, best.courses), best)[0]
     assert rt == pytest.approx(fit.result.rt.value, abs=0.01)
     assert fit.result.tables["fitted"]["fitted"].iloc[10] == pytest.approx(330, rel=0.3)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import poxfit
 from poxfit.counts.counts import Counts
-from poxfit.observation.leading_zeros import outbreak_start
+from poxfit.inference.posing import outbreak_start
 
 RISING = [6, 9, 15, 28, 50, 90, 140, 190]
 

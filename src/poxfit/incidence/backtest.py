@@ -1,8 +1,8 @@
 """How well the forecast would have done: made anew at earlier dates, on the counts up to each."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -114,12 +114,22 @@ def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True).dropna(subset="observed", ignore_index=True)
 
 
-def score_forecasts(final: Incidence, made_on: Callable[[date], Incidence], seed: int) -> Backtest:
+def backtest(
+    counts: Counts,
+    settings: IncidenceSettings,
+    seed: int,
+    *,
+    priors: Priors | None = None,
+    population: float | None = None,
+) -> Backtest:
     """By origin and horizon, in weeks or longer periods. `low` and `high` bound 90%."""
-    parts, totals, made = [], [], set()
+    estimated = partial(
+        estimate_incidence, seed=seed, priors=priors, population=population, days_ahead=RECENT_DAYS
+    )
+    final, parts, totals, made = estimated(counts, settings), [], [], set()
     for day in origins(final):
         try:
-            then = made_on(day)
+            then = estimated(*known_on(counts, settings, day))
         except InputError:  # nothing had been reported by then
             continue
         # Where the latest periods had not been published yet, the forecast begins before them.
@@ -150,22 +160,3 @@ def score_forecasts(final: Incidence, made_on: Callable[[date], Incidence], seed
         total_relative_wis=total_relative,
         total_coverage_90=total_coverage,
     )
-
-
-def backtest(
-    counts: Counts,
-    settings: IncidenceSettings,
-    seed: int,
-    *,
-    priors: Priors | None = None,
-    population: float | None = None,
-) -> Backtest:
-    def estimated(counts: Counts, settings: IncidenceSettings) -> Incidence:
-        return estimate_incidence(
-            counts, settings, seed, priors=priors, population=population, days_ahead=RECENT_DAYS
-        )
-
-    def made_on(day: date) -> Incidence:
-        return estimated(*known_on(counts, settings, day))
-
-    return score_forecasts(estimated(counts, settings), made_on, seed)

@@ -7,7 +7,7 @@ import numpy as np
 
 from poxfit.counts.counts import Counts, Period
 from poxfit.errors import InputError
-from poxfit.incidence.delays import Completeness, completeness
+from poxfit.incidence.delays.completeness import Completeness, completeness
 from poxfit.incidence.doubts import (
     LATE_STEPS,
     LEAST_RATIO,
@@ -34,8 +34,8 @@ EVERYONE = 1e13  # caps the paths where no population is known
 LEAST_VARIANCE = 1e-6
 
 
-def _stream(seed: int, purpose: str) -> np.random.Generator:
-    """Random numbers for each purpose, so that a longer forecast begins as a shorter one does."""
+def stream(seed: int, purpose: str) -> np.random.Generator:
+    """Each step has its own, so that neither their order nor a longer forecast changes another."""
     return np.random.default_rng([seed, *purpose.encode()])
 
 
@@ -86,7 +86,8 @@ class Posterior:
     def _closing(self) -> np.ndarray:
         """(closing step, period): each period's part in the steps that particles filter."""
         timeline = self.timeline
-        first = timeline.of_period[self._drawn].min(initial=timeline.last_observed + 1 - LATE_STEPS)
+        may_be_late = timeline.last_observed + 1 - LATE_STEPS
+        first = timeline.of_period[self._drawn].min(initial=may_be_late)
         return timeline.part[max(first, 0) :]
 
     @cached_property
@@ -117,7 +118,7 @@ class Posterior:
 
     @cached_property
     def course(self) -> Course:
-        rng, part, late = _stream(self.seed, "past"), self._closing, self._late_particles
+        rng, part, late = stream(self.seed, "past"), self._closing, self._late_particles
         mean, covariance = (each.copy() for each in self._step_shares)
         log_weight = np.zeros(PARTICLES)
         if late:
@@ -173,10 +174,8 @@ class Posterior:
     def _forecast(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The level and the scatter at times after the last count. Those before begin alike."""
         since = self.timeline.time[self.timeline.last_observed]
-        weeks, rng = (
-            np.diff(times, prepend=since) / self.timeline.week,
-            _stream(self.seed, "future"),
-        )
+        weeks = np.diff(times, prepend=since) / self.timeline.week
+        rng = stream(self.seed, "future")
         level, scatter = zip(*coming_steps(self.today, weeks, self.priors, rng), strict=True)
         return np.array(level), np.array(scatter)
 
@@ -195,11 +194,9 @@ class Posterior:
     def _daily_variance(self) -> float:
         """How the periods of one step differ beyond chance, as the variance of a factor."""
         timeline, past = self.timeline, self.past
-        final = [
-            i for i in range(len(timeline.steps)) if i < timeline.of_period[past.first_open - 1]
-        ]
-        part = timeline.part[final[-LATEST:]]
-        mean = part * np.array([timeline.steps[i].cases for i in final[-LATEST:]])[:, None]
+        final = np.arange(timeline.of_period[past.first_open - 1])[-LATEST:]
+        part = timeline.part[final]
+        mean = part * np.array([timeline.steps[i].cases for i in final])[:, None]
         excess = (np.nan_to_num(past.reported) - mean) ** 2 - mean * (1 - part)
         variance = excess[part > 0].sum() / max((mean**2 * (1 - part)).sum(), 1)
         return max(float(variance), LEAST_VARIANCE)
@@ -226,7 +223,7 @@ class Posterior:
 
     def final_counts(self) -> np.ndarray:
         """Of the open periods. A count's own mean is gamma about the trend, given what is in."""
-        rng, rows = _stream(self.seed, "nowcast"), slice(self.past.first_open, None)
+        rng, rows = stream(self.seed, "nowcast"), slice(self.past.first_open, None)
         trend = self.trend[rows] + LEAST_VARIANCE
         share = (np.exp(self.log_shares) * self.past.known[:, None])[rows]
         reported = np.where(self.past.known, self.past.reported, 0)[rows, None]
@@ -256,10 +253,10 @@ class Posterior:
         means = expected * scatter[len(known) - 1 + step]
         if together > 1:  # the days share out their week's reports
             shape = 1 / self._daily_variance
-            uneven = means * (_stream(self.seed, "days").gamma(shape, size=means.shape) + 1e-12)
+            uneven = means * (stream(self.seed, "days").gamma(shape, size=means.shape) + 1e-12)
             opens = np.arange(0, len(step), together)
             means = uneven * (np.add.reduceat(means, opens) / np.add.reduceat(uneven, opens))[step]
-        cases = _stream(self.seed, "counts").poisson(_within(means, room))
+        cases = stream(self.seed, "counts").poisson(_within(means, room))
         cases = np.diff(np.minimum(cases.cumsum(axis=0), int(room)), axis=0, prepend=0)
         return _within(expected, room), cases
 
@@ -270,6 +267,10 @@ def _padded(counts: Counts, whole: Incidence) -> Counts:
     unknown = dict.fromkeys(counts.series)
     later = [Period(start, end, unknown) for start, end in edges if start > counts.periods[-1].end]
     return replace(counts, periods=(*counts.periods, *later))
+
+
+def has_dated_cases(counts: Counts) -> bool:
+    return any(period.start and period.cases is not None for period in counts.periods)
 
 
 def estimate_incidence(
@@ -283,7 +284,7 @@ def estimate_incidence(
     on: Incidence | None = None,
 ) -> Incidence:
     """Growth, the nowcast and the forecast. With `on`, paths end on that incidence's periods."""
-    if not any(period.start and period.cases is not None for period in counts.periods):
+    if not has_dated_cases(counts):
         raise InputError(
             "data: no period has a count of cases, so there is no trend or forecast. A running "
             "total needs two dates or more. Check the columns, the location and the dates kept."

@@ -143,18 +143,13 @@ def incidence_table(incidence: Incidence) -> pd.DataFrame:
     """incidence.csv: each period's final count and its trend, with 95% intervals."""
     ahead, first = periods_shown(incidence), incidence.first_open
     table = _dates(incidence, slice(incidence.past + ahead))
+    opened = len(table) - first
     table["status"] = [*map(str, incidence.status), *[COMING] * ahead]
     table["reported"] = np.append(incidence.reported, np.full(ahead, np.nan))
-    value, low, high = np.quantile(
-        incidence.cases[:, : len(table) - first], CENTRE_AND_BAND, axis=0
-    )
-    for name, final in {
-        "value": value.round(),
-        "low": np.floor(low),
-        "high": np.ceil(high),
-    }.items():
+    value, low, high = np.quantile(incidence.cases[:, :opened], CENTRE_AND_BAND, axis=0)
+    for name, final in (("value", value.round()), ("low", np.floor(low)), ("high", np.ceil(high))):
         table[name] = np.append(incidence.reported[:first], final)
-    trend = np.hstack([incidence.trend[:, :first], incidence.expected[:, : len(table) - first]])
+    trend = np.hstack([incidence.trend[:, :first], incidence.expected[:, :opened]])
     table[["trend", "trend_low", "trend_high"]] = np.quantile(trend, CENTRE_AND_BAND, axis=0).T
     return table
 

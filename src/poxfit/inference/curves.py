@@ -1,16 +1,30 @@
-"""Fitted counts beside the observed ones, and R²."""
+"""Fitted counts beside the observed ones, by period and by group, and R²."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from poxfit.counts.counts import STANDARD_SERIES
+from poxfit.counts.groups import Part
+from poxfit.inference.fitted_model import FittedModel, band, stacked
 from poxfit.inference.intervals import RSquared
 from poxfit.inference.methods.rml import Posterior
 from poxfit.inference.problem import Problem
 from poxfit.intervals import BAND
 from poxfit.model.draws import Draws
+from poxfit.notices import Notice
+from poxfit.notices.model import ModelCode
+from poxfit.observation.model import ObservationModel
 from poxfit.observation.noise import sample_counts
+from poxfit.observation.periods import Observations
 from poxfit.observation.roles import FITTED_ROLES, HISTORY
+
+SHARE_MISSED = 0.05  # a smaller gap in a level's share would change no decision
+GROUP_COLUMNS = [
+    *("stratum", "level", "series", "population", "reported", "reported_share"),
+    *("fitted", "low", "high", "share", "share_low", "share_high", "per_100000"),
+]
 
 
 def fitted_table(
@@ -21,16 +35,16 @@ def fitted_table(
     A level has no running totals.
     """
     table = problem.observations.table
-    observation, t0, t1 = problem.observation, table["t0"].to_numpy(), table["t1"].to_numpy()
+    t0, t1 = table["t0"].to_numpy(), table["t1"].to_numpy()
     history = (table["role"] == HISTORY).to_numpy()
     parts = []
     position = {name: i for i, name in enumerate(problem.known)}
     for name, each in problem.model.stratification.parts.items():
         if each.series in position and name in table and table[name].notna().any():
             position[name] = position[each.series]  # its own noise is only that of the split
-    solved = [(observation.solve(d, t0, t1, only=position), d) for d in (best, posterior.draws)]
+    means = problem.observation.means(position, stacked(best, posterior.draws), t0, t1)
     for series, i in position.items():
-        mean = np.vstack([observation.expected(series, *each, t0, t1) for each in solved])
+        mean = means[series]
         observed = table[series].to_numpy()
         # Running totals start from the history's sum, and skip periods whose count is unknown.
         running = np.where(np.isnan(observed), 0, np.where(history, observed, mean)).cumsum(axis=1)
@@ -38,11 +52,11 @@ def fitted_table(
         counts = sample_counts(np.tile(np.nan_to_num(mean[1:]), (8, 1)), dispersion, rng)
         part = table[["start", "end", "role"]].assign(series=series, observed=observed)
         part["fitted"] = mean[0]
-        part["low"], part["high"] = np.nanquantile(mean, BAND, axis=0)
+        part["low"], part["high"] = band(mean)
         part["count_low"], part["count_high"] = np.quantile(counts, BAND, axis=0)
         part.loc[history, "fitted":] = np.nan
         part["observed_total"], part["fitted_total"] = table[series].cumsum(), running[0]
-        part["total_low"], part["total_high"] = np.nanquantile(running, BAND, axis=0)
+        part["total_low"], part["total_high"] = band(running)
         if problem.model.file.observe[series].is_level:
             part.loc[:, "observed_total":"total_high"] = np.nan
         reported = problem.observations.shares.get(series)
@@ -74,3 +88,62 @@ def goodness(fitted: pd.DataFrame) -> dict[str, RSquared]:
             per_period=r_squared(used["observed"], used["fitted"]),
         )
     return result
+
+
+def split_misfit(table: pd.DataFrame) -> Iterator[Notice]:
+    """For each series in a `group_table`, the level whose share the model misses most, if any."""
+    for series, rows in table.dropna(subset="reported_share").groupby("series", sort=False):
+        counts = rows.groupby("stratum")["reported"].transform("sum")
+        gap = (rows["reported_share"] - rows["share"]).abs()
+        by_chance = 3 * np.sqrt(rows["share"] * (1 - rows["share"]) / counts)
+        if (missed := gap[(gap > SHARE_MISSED) & (gap > by_chance)]).size:
+            row = rows.loc[missed.round(9).idxmax()]
+            yield ModelCode.SPLIT_NOT_FOLLOWED(
+                series=series,
+                level=row["level"],
+                reported=row["reported_share"],
+                fitted=row["share"],
+            )
+
+
+def group_table(fit: FittedModel, seen: Observations) -> pd.DataFrame:
+    """Reports over the fitted periods: for each series of events, in all and at each level."""
+    model, record = fit.model, fit.model.stratification
+    observation, rows = ObservationModel(model, weekdays=seen.weekdays), []
+    wholes = [name for name in model.counted if name not in record.parts and record.splits(name)]
+    if not wholes:
+        return pd.DataFrame(columns=GROUP_COLUMNS)
+    table = seen.table[seen.table["role"].isin(FITTED_ROLES)]
+    series = [*wholes, *(name for name, part in record.parts.items() if part.series in wholes)]
+    means = observation.means(series, stacked(fit.best, fit.draws), seen.t0, seen.t1)
+    fitted = {name: mean.sum(axis=1) for name, mean in means.items()}
+
+    def figures(values: np.ndarray) -> list[float]:
+        """The best fit's, which comes first, and its interval."""
+        low, high = np.nanquantile(values, BAND)
+        return [values[0], min(low, values[0]), max(high, values[0])]
+
+    best = {name: value[0] for name, value in fit.best.values.items()}
+    shares = {
+        (levels.name, level): float(share.evaluate(best))
+        for levels in record.strata
+        for level, share in zip(levels.names, levels.shares, strict=True)
+    }
+    for whole in wholes:
+        for names in [*sorted(record.splits(whole), key=len), [whole]]:
+            reported = table.reindex(columns=names).sum(min_count=1)
+            is_complete = reported.notna().all() or whole not in table
+            known = reported.sum() if is_complete else table[whole].sum()
+            for name in names:
+                part, mean = record.parts.get(name, Part(name, whole)), fitted[name]
+                own = [shares[division.name, level] for division, level in part.levels]
+                people = best.get("population", np.nan) * np.prod(own)
+                with np.errstate(all="ignore"):
+                    share = figures(np.nan_to_num(mean / fitted[whole]))
+                    per_100000 = 1e5 * mean[0] / people
+                if reported.isna().all():  # the split is assumed, and its interval is not known
+                    share[1:] = np.nan, np.nan
+                where = [", ".join(part.strata), part.label or "all", whole, people]
+                counted = [reported[name], reported[name] / known if known else np.nan]
+                rows.append([*where, *counted, *figures(mean), *share, per_100000])
+    return pd.DataFrame(rows, columns=GROUP_COLUMNS)

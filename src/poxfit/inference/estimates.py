@@ -1,7 +1,6 @@
 """Each parameter's value, interval and status."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,50 +57,58 @@ def _attack_rate(fit: FittedModel, seen: Observations) -> float:
 def summarise_parameters(
     fit: FittedModel, problem: Problem, profiles: dict[str, Profile]
 ) -> Estimates:
-    model, values, seen = fit.model, fit.draws.values, problem.observations
+    model, seen = fit.model, problem.observations
     attack_rate = _attack_rate(fit, seen)
-    follows = "death_detection" not in fit.given and bool(
-        model.quantities["death_detection"].value.names
-    )
+    of_deaths = model.quantities["death_detection"].value
+    follows = "death_detection" not in fit.given and bool(of_deaths.names)
     deaths_set_scale = DEATHS in fit.series_seen and not follows
     hidden = "detection" in profiles and attack_rate < DEPLETION and not deaths_set_scale
     regular = [name for name, each in model.file.observe.items() if not each.optional]
     unasked = idle_parameters(model, [*regular, *seen.series])
+    unused = unused_parameters(model, fit.best.values, seen.series)
+    chosen, priors = fit.given.keys() - fit.uncertain.keys(), _priors(problem, fit)
     parameters = {}
     for name, quantity in model.quantities.items():
         initial = name in model.compartments or name in model.stratification.compartments
         if (initial or name in unasked or name == IMPORTED_RATE) and name not in fit.given:
             continue
-        entry: dict[str, Any] = interval(float(fit.best.values[name][0]), values[name])
-        entry["status"] = profiles[name].status if name in profiles else "fixed"
-        if name in profiles:
-            open_ends = profiles[name].open_ends
-            if hidden and (name == "detection" or _tied(values[name], values["detection"])):
-                entry["status"] = "unidentified"
-                open_ends = (True, True) if name == "detection" else open_ends
-            if not quantity.prior:
-                for end, is_open, bound in zip(
-                    ("low", "high"), open_ends, fit.estimated[name], strict=True
-                ):
-                    entry[end] = bound if is_open else entry[end]
-            for end in ("value", "low", "high"):  # the search's coordinates round a little
-                entry[end] = float(np.clip(entry[end], *fit.estimated[name]))
-        parameters[name] = entry | {"unit": quantity.unit, "about": quantity.about}
-    if model.quantities["death_detection"].value.leaf == "detection" and follows:
-        shared = {key: parameters["detection"][key] for key in ("value", "low", "high", "status")}
-        parameters["death_detection"] |= shared
-    for name, ends in _priors(problem, fit).items():
-        parameters[name]["prior"] = ends
+        source = name
+        if name == "death_detection" and follows and of_deaths.leaf == "detection":
+            source = "detection"
+        figures = interval(float(fit.best.values[source][0]), fit.draws.values[source])
+        status = "fixed"
+        if source in profiles:
+            figures, status = _profiled(fit, source, figures, profiles[source], hidden)
+        parameters[name] = Parameter(
+            **figures,
+            status=status,
+            unit=quantity.unit,
+            about=quantity.about,
+            prior=priors.get(name),
+            used=name in chosen or name not in unused,
+        )
     for name, from_all in problem.shared_prior.estimates.items() if problem.shared_prior else ():
-        parameters[name] |= dict(from_all)
-    chosen = fit.given.keys() - fit.uncertain.keys()
-    for name in unused_parameters(model, fit.best.values, seen.series) & parameters.keys():
-        parameters[name]["used"] = name in chosen
-    typed = {name: Parameter.model_validate(entry) for name, entry in parameters.items()}
-    return Estimates(typed, tuple(profiles), attack_rate, hidden)
+        parameters[name] = parameters[name].model_copy(update=dict(from_all))
+    return Estimates(parameters, tuple(profiles), attack_rate, hidden)
 
 
-def _priors(problem: Problem, fit: FittedModel) -> dict[str, list[float]]:
+def _profiled(
+    fit: FittedModel, name: str, figures: dict[str, float], profile: Profile, detection_hidden: bool
+) -> tuple[dict[str, float], str]:
+    """With its status. Without a prior, an end that the counts leave open is its bound."""
+    status, open_ends, values = profile.status, profile.open_ends, fit.draws.values
+    if detection_hidden and name == "detection":
+        status, open_ends = "unidentified", (True, True)
+    elif detection_hidden and _tied(values[name], values["detection"]):
+        status = "unidentified"
+    for end, is_open, bound in zip(("low", "high"), open_ends, profile.bounds, strict=True):
+        if is_open and not fit.model.quantities[name].prior:
+            figures = figures | {end: bound}
+    # The search's coordinates round a little.
+    return {end: float(np.clip(each, *profile.bounds)) for end, each in figures.items()}, status
+
+
+def _priors(problem: Problem, fit: FittedModel) -> dict[str, tuple[float, float]]:
     """The 95% interval of each, at the others' fitted values."""
     best = {name: values[0] for name, values in fit.best.values.items()}
     problem = replace(problem, shared_prior=None)  # what other places tell is data, not the prior
@@ -109,7 +116,7 @@ def _priors(problem: Problem, fit: FittedModel) -> dict[str, list[float]]:
     for name in problem.with_prior:
         centre, spread = problem.prior(name, best)
         positions = centre + np.array([-Z95, Z95]) * spread
-        ends[name] = problem.unknowns.scales[name].value(positions).tolist()
+        ends[name] = tuple(problem.unknowns.scales[name].value(positions).tolist())
     return ends
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from poxfit.counts.counts import CASES, Counts
 from poxfit.errors import InputError
-from poxfit.incidence.estimate import estimate_incidence
+from poxfit.incidence.estimate import estimate_incidence, has_dated_cases, stream
 from poxfit.incidence.incidence import Incidence
 from poxfit.inference.curves import fitted_table
 from poxfit.inference.fitted_model import FittedModel
@@ -27,11 +27,6 @@ DRAWS = 256
 CHAIN_DRAWS = 1000  # kept from the chains, for all later stages
 
 MOST_PERIODS = 10_000  # 27 years of days; a fit of many more would seem never to end
-
-
-def stream(seed: int, purpose: str) -> np.random.Generator:
-    """Random numbers of its own for each step, so that the order of calls changes nothing."""
-    return np.random.default_rng([seed, *purpose.encode()])
 
 
 @dataclass(frozen=True, repr=False)
@@ -101,16 +96,11 @@ def incidence_for(
     counts: Counts, model: Model, request: FitRequest, days_ahead: int = 182
 ) -> Incidence | None:
     """None unless the model observes cases, and some period has a count of them."""
-    dated = any(period.start and period.cases is not None for period in counts.periods)
-    if not dated or CASES not in model.file.observe:
+    if not has_dated_cases(counts) or CASES not in model.file.observe:
         return None
+    priors, people = model.file.incidence, request.population
     return estimate_incidence(
-        counts,
-        request,
-        request.seed,
-        priors=model.file.incidence,
-        population=request.population,
-        days_ahead=days_ahead,
+        counts, request, request.seed, priors=priors, population=people, days_ahead=days_ahead
     )
 
 
@@ -138,5 +128,5 @@ def estimate(
         # Evidence compares only fits to the same counts.
         if not optima or len(problem.counts) == len(optima[0].problem.counts):
             optima.append(find_optimum(problem, stream(request.seed, "starts")))
-    optimum = max(optima, key=lambda each: each.noise[each.best].evidence)
+    optimum = max(optima, key=lambda each: each.laplace.evidence)
     return Estimation(optimum, request, incidence)

@@ -11,11 +11,28 @@ import numpy as np
 import pandas as pd
 
 from poxfit.files import json_text, write_bytes
+from poxfit.intervals import BAND
 from poxfit.model.draws import Draws
 from poxfit.model.model import Model
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.observation.clock import Clock
 from poxfit.observation.imported import IMPORTED_RATE, with_imported_cases
+
+
+def stacked(best: Draws, draws: Draws) -> Draws:
+    """The best fit as the first draw, so that one solution serves both."""
+    values = {name: np.append(value, draws.values[name]) for name, value in best.values.items()}
+    courses = {
+        name: PiecewiseLinear(course.times, np.vstack([course.values, draws.courses[name].values]))
+        for name, course in best.courses.items()
+    }
+    return Draws(values, courses)
+
+
+def band(by_draw: np.ndarray) -> np.ndarray:
+    """The ends of the 95% interval of each column, among the draws that have a solution."""
+    # numpy's nanquantile is far slower, since it loops over the columns.
+    return pd.DataFrame(by_draw).quantile(BAND).to_numpy()
 
 
 @dataclass(frozen=True)

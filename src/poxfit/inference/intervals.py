@@ -9,6 +9,8 @@ from poxfit.intervals import Interval, Number
 
 PROFILE_LIMIT = 3.84  # chi-squared with one degree of freedom, at 95%
 
+MOST_R_HAT, LEAST_ESS = 1.01, 400  # as Vehtari et al. 2021 advise
+
 
 class Parameter(Interval):
     status: str  # fixed, identified, unidentified or at_bound
@@ -51,3 +53,15 @@ class CurrentRt(Interval):
 class RSquared(BaseModel):
     cumulative: Number
     per_period: Number
+
+
+class Convergence(BaseModel):
+    """Of Markov chains."""
+
+    r_hat: Number  # the largest of any coordinate
+    ess: Number  # the smallest bulk effective sample size
+    steps: int  # of each walker
+
+    @property
+    def reached(self) -> bool:
+        return self.r_hat is not None and self.r_hat <= MOST_R_HAT and (self.ess or 0) >= LEAST_ESS

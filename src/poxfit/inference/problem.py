@@ -1,7 +1,7 @@
 """The least-squares problem of a fit, for many rows of coordinates at once."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,6 @@ from poxfit.intervals import FEWEST_CASES, Z95
 from poxfit.model.draws import Draws
 from poxfit.model.model import Model, Values
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
-from poxfit.observation.groups import given_their_sum
 from poxfit.observation.imported import IMPORTED_RATE, imported_course
 from poxfit.observation.model import ObservationModel
 from poxfit.observation.noise import USUAL_DISPERSION, deviance_residuals
@@ -38,7 +37,7 @@ class Conditions:
     sd: np.ndarray  # by series, for least squares
     uncertain: dict[str, np.ndarray] = field(default_factory=dict)
 
-    def take(self, rows: np.ndarray) -> "Conditions":
+    def take(self, rows: np.ndarray | list[int]) -> "Conditions":
         uncertain = {name: value[rows] for name, value in self.uncertain.items()}
         counts = self.counts if len(self.counts) == 1 else self.counts[rows]
         own = (self.dispersion[rows], self.walk[rows], self.stretch[rows], self.sd[rows])
@@ -56,15 +55,13 @@ class Problem:
     least_squares: bool  # or else the counts are negative binomial
     tolerance: float = 1e-6
     use_priors: bool = True
-    rough: bool = False  # for the many fits of a pool: a shorter search, and no prior doubted
+    in_pool: bool = False  # one of many fits, so a shorter search, and no prior doubted
     shared_prior: SharedPrior | None = None
 
     @cached_property
     def observation(self) -> ObservationModel:
         seen = self.observations
-        return ObservationModel(
-            self.model, tuple(self.known), seen.weekdays, recorded=seen.recorded
-        )
+        return ObservationModel(self.model, tuple(self.known), seen.weekdays, seen.recorded)
 
     @cached_property
     def unknowns(self) -> Unknowns:
@@ -97,14 +94,16 @@ class Problem:
         """Of each count."""
         seen = self.observations
         whole = ReportedShare.whole(len(seen.table))
-        return ReportedShare.joined(
-            seen.shares.get(name, whole)[seen.rows[known]].taken_singly()
+        parts = [
+            seen.shares.get(name, whole).taken_singly(seen.rows[known])
             for name, known in self.known.items()
-        )
+        ]
+        return ReportedShare(*np.hstack(parts))
 
     def dispersion(self, by_series: np.ndarray) -> np.ndarray:
-        """Of each count, along the last axis."""
-        return self.reported.dispersion(by_series[..., self.series] * self._summed)
+        """Of each count, along the last axis: for its noise and its uncertain share together."""
+        of_noise, variance = by_series[..., self.series] * self._summed, self.reported.variance
+        return of_noise / (1 + of_noise * variance) if variance.any() else of_noise
 
     @cached_property
     def _summed(self) -> np.ndarray:
@@ -132,7 +131,7 @@ class Problem:
     def doubted(self) -> dict[str, float]:
         doubts = {name: self.model.quantities[name].doubt for name in self.with_prior}
         doubts = {name: doubt for name, doubt in doubts.items() if name not in self.shared}
-        return {name: doubt for name, doubt in doubts.items() if doubt and not self.rough}
+        return {name: doubt for name, doubt in doubts.items() if doubt and not self.in_pool}
 
     @cached_property
     def _data_summaries(self) -> dict[str, float]:
@@ -145,16 +144,13 @@ class Problem:
 
     def _cases_per_count(self) -> float:
         """Priors speak of cases. Without any, the model's own values tell how many there were."""
-        seen, observation = self.observations, self.observation
+        seen = self.observations
         if seen.main == CASES or CASES not in self.model.file.observe:
             return 1.0
         values = self.model.values(self.choices.fixed)
         own = Draws({name: np.atleast_1d(value) for name, value in values.items()}, {})
-        solution = observation.solve(own, seen.t0, seen.t1, only=[CASES, seen.main])
-        cases, main = (
-            observation.expected(name, solution, own, seen.t0, seen.t1).sum()
-            for name in (CASES, seen.main)
-        )
+        means = self.observation.means([CASES, seen.main], own, seen.t0, seen.t1)
+        cases, main = means[CASES].sum(), means[seen.main].sum()
         return cases / main if main > 0 else 1.0
 
     def conditions(self, walks: np.ndarray) -> Conditions:
@@ -164,9 +160,8 @@ class Problem:
         return Conditions(self.counts[None], dispersion, walks, stretch, sd)
 
     def draws(self, x: np.ndarray, uncertain: Values | None = None) -> Draws:
-        values = self.model.values(
-            self.choices.fixed | dict(uncertain or {}) | self.unknowns.values(x)
-        )
+        chosen = self.choices.fixed | dict(uncertain or {}) | self.unknowns.values(x)
+        values = self.model.values(chosen)
         table = np.empty((len(values), len(x)))
         for row, value in enumerate(values.values()):
             table[row] = value
@@ -197,21 +192,22 @@ class Problem:
         wait = self.model.file.observe[self.observations.main].delay
         return float(wait.mean_and_sd(self.model.values(self.choices.fixed))[0]) if wait else 0.0
 
+    def expected_at(self, x: np.ndarray) -> np.ndarray:
+        return self.expected(self.draws(x))
+
     def expected(self, draws: Draws) -> np.ndarray:
         """The mean of each count so far, by draw. NaN where the model has no solution."""
-        t0, t1 = self.observations.t0, self.observations.t1
-        wholes = [whole for whole, _ in self.observations.among.values()]
+        t0, t1, among = self.observations.t0, self.observations.t1, self.observations.among
+        wholes = [whole for whole, _ in among.values()]
         solution = self.observation.solve(draws, t0, t1, self.tolerance, {*self.known, *wholes})
         parts = []
         for name, known in self.known.items():
-            mean_of = partial(
-                self.observation.expected,
-                solution=solution,
-                draws=draws,
-                t0=t0[known],
-                t1=t1[known],
-            )
-            parts.append(given_their_sum(name, self.observations.among, known, mean_of))
+            mean = self.observation.expected(name, solution, draws, t0[known], t1[known])
+            if name in among:  # a part is fitted as its share of the reports that it is among
+                whole, reports = among[name]
+                of_all = self.observation.expected(whole, solution, draws, t0[known], t1[known])
+                mean = reports[known] * mean / np.maximum(of_all, np.finfo(float).tiny)
+            parts.append(mean)
         mean = np.hstack(parts) * self.reported.share + LEAST_MEAN
         if t0[0] == 0:
             initial = np.array([draws.values[name] for name in self.model.compartments])
@@ -224,9 +220,8 @@ class Problem:
             i, found = self.shared.index(name), self.shared_prior.normal
             return found.mean[i], np.sqrt(found.covariance[i][i])
         known, scale = {**values, **self._data_summaries}, self.unknowns.scales[name]
-        low, high = (
-            scale.position(e.evaluate(known)) for e in self.model.quantities[name].prior or ()
-        )
+        ends = self.model.quantities[name].prior or ()
+        low, high = (scale.position(end.evaluate(known)) for end in ends)
         return (low + high) / 2, np.abs(high - low) / (2 * Z95)
 
     @cached_property
@@ -236,12 +231,6 @@ class Problem:
         observed = [self.model.file.observe[name] for name in self.known]
         summed = [self.loss == "cumulative" and not each.is_level for each in observed]
         return LeastSquares(self.counts, self.series, summed, [each.noise for each in observed])
-
-    def with_noise_of(self, x: np.ndarray, given: Conditions) -> Conditions:
-        """With the standard deviations that suit each row's errors."""
-        if not self.squares:
-            return given
-        return replace(given, sd=self.squares.sd(self.expected(self.draws(x)) - self.counts))
 
     def residuals(self, x: np.ndarray, given: Conditions) -> np.ndarray:
         draws = self.draws(x, given.uncertain)

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field
 
-from poxfit.inference.diagnostics.convergence import Convergence
-from poxfit.inference.intervals import R0, CurrentRt, Parameter, RSquared
+from poxfit.inference.intervals import R0, Convergence, CurrentRt, Parameter, RSquared
 from poxfit.intervals import Number
 from poxfit.notices import Notice, Severity, sentence
 from poxfit.notices.fit import REASONS

@@ -5,33 +5,29 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from poxfit.inference.fitted_model import band, stacked
 from poxfit.inference.intervals import CurrentRt, RtNote
 from poxfit.inference.methods.rml import even_deviates
 from poxfit.inference.problem import Problem
 from poxfit.inference.today import Today
-from poxfit.intervals import BAND
 from poxfit.model.analysis.reproduction import effective_reproduction
-from poxfit.model.draws import Draws
-from poxfit.model.model import Model
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 
 MOST_DATES = 400
 
 
-def rt_at(model: Model, draws: Draws, times: np.ndarray) -> np.ndarray:
-    solution = model.solve(times, draws.values, draws.courses)
-    return effective_reproduction(solution, draws.values, draws.courses)
-
-
-def _rt_of_draws(
-    problem: Problem, draws: Draws, walk: np.ndarray, times: np.ndarray, rng: np.random.Generator
+def _rt_by_draw(
+    problem: Problem, today: Today, walk: np.ndarray, times: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """Far back the knots are weeks apart, and the band must hold what happened between them."""
-    unknowns = problem.unknowns
-    spread = np.outer(walk, unknowns.unresolved(times))
+    """The best fit's, and then each draw's.
+
+    Far back the knots are weeks apart, and the band must hold what happened between them.
+    """
+    unknowns, draws = problem.unknowns, stacked(today.best, today.draws)
+    spread = np.outer(np.append(0, walk), unknowns.unresolved(times))
     courses = dict(draws.courses)
     for name, most in unknowns.varying.items():
-        deviates = even_deviates(len(draws), rng)
+        deviates = np.append(0, even_deviates(len(walk), rng))
         strayed = draws.courses[name].at(times) * np.exp(deviates[:, None] * spread)
         courses[name] = PiecewiseLinear(times, np.minimum(strayed, most))
     solution = problem.model.solve(times, draws.values, draws.courses)
@@ -45,16 +41,10 @@ def rt_table(
     seen = problem.observations
     last = round(today.time * seen.clock.days) - 1
     days = np.unique(np.append(np.arange(last, 0, -(last // MOST_DATES + 1)), 0))
-    times = days / seen.clock.days
-    rt = np.vstack(
-        [
-            rt_at(problem.model, today.best, times),
-            _rt_of_draws(problem, today.draws, walk, times, rng),
-        ]
-    )
+    rt = _rt_by_draw(problem, today, walk, days / seen.clock.days, rng)
     if today.rt is not None:
         rt[:, -1] = today.rt
-    low, high = pd.DataFrame(rt).quantile(BAND).to_numpy()
+    low, high = band(rt)
     return pd.DataFrame(
         {
             "date": pd.Timestamp(seen.clock.start) + pd.to_timedelta(days, unit="D"),

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from poxfit.counts.counts import CASES
+from poxfit.incidence.estimate import stream
 from poxfit.incidence.incidence import Incidence
 from poxfit.incidence.periods import Periods
 from poxfit.incidence.summaries import CENTRE_AND_BAND, FORECAST_PERIODS
-from poxfit.inference.anchoring import anchor
-from poxfit.inference.estimation import Estimation, stream
+from poxfit.inference.estimation import Estimation
 from poxfit.inference.today import last_cases, paired_paths
 from poxfit.inference.transmission import rt_in, steered, transmission_parameters
 from poxfit.model.draws import Draws
@@ -27,6 +27,10 @@ HALF_A_CASE = 0.5  # keeps the log of a count finite
 MISS, STEP = 0.1, 1.0
 # A series with fewer events in its last periods may not be recorded at all, and gets no forecast.
 FEWEST_EVENTS, LAST_DAYS = 5, 84
+
+FEWEST_COUNTS = 8  # to anchor a forecast
+RECENT = 3  # counts of a flow that tell the present gap. A level's last count tells it alone.
+FEW = 2.0  # people, who draw the ratio of two small numbers towards 1
 
 
 def series_forecast(found: Estimation) -> pd.DataFrame:
@@ -94,7 +98,6 @@ def _recorded(seen: Observations) -> list[str]:
 def _following(found: Estimation, incidence: Incidence, t0: np.ndarray, t1: np.ndarray) -> Draws:
     """Cases change as in the paths, from where the model has them: `anchor` mends the rest."""
     problem, draws = found.optimum.problem, found.fitted_model.draws
-    observation = problem.observation
     state = problem.model.solve(t0[:1], draws.values, draws.courses, problem.tolerance)
     if not (names := transmission_parameters(state, draws)):
         return draws
@@ -105,8 +108,8 @@ def _following(found: Estimation, incidence: Incidence, t0: np.ndarray, t1: np.n
     wanted = np.log(expected * ratio[:, None] + HALF_A_CASE)
 
     def misses(trial: Draws, sizes: np.ndarray) -> np.ndarray:
-        solution = observation.solve(trial, t0, t1, problem.tolerance, [CASES])
-        reached = np.log(observation.expected(CASES, solution, trial, t0, t1) + HALF_A_CASE)
+        means = problem.observation.means([CASES], trial, t0, t1, problem.tolerance)
+        reached = np.log(means[CASES] + HALF_A_CASE)
         return np.hstack([(reached - wanted) / MISS, sizes / STEP])
 
     # A lasting step early in each period, since its cases were infected before.
@@ -123,7 +126,28 @@ def _anchor(found: Estimation, name: str, t1: np.ndarray) -> np.ndarray:
     return anchor(
         problem.counts[own],
         problem.expected(found.fitted_model.best)[0, own],
-        optimum.noise[optimum.best].dispersion[column],
+        optimum.laplace.dispersion[column],
         days / seen.typical_days,
         problem.model.file.observe[name].is_level,
     )
+
+
+def anchor(
+    counts: np.ndarray, fitted: np.ndarray, dispersion: float, ahead: np.ndarray, level: bool
+) -> np.ndarray:
+    """(ahead,): factors on the model's mean, so many periods after the last of `counts`.
+
+    If the fit has been missing the counts in runs, their forecast starts from where they are. The
+    latest gap fades as fast as such gaps did before: an autoregression of the residuals.
+    """
+    if len(counts) < FEWEST_COUNTS:
+        return np.ones(len(ahead))
+    window = np.ones(1 if level else RECENT)
+    seen, due = (np.convolve(each, window)[: len(counts)] for each in (counts, fitted))
+    gap = (seen - due) / (due + FEW)
+    predicted, came = gap[:-1] * fitted[1:], (counts - fitted)[1:]
+    weight = 1 / (fitted + FEW + fitted**2 / dispersion)[1:]
+    persistence = (weight * predicted) @ came / max((weight * predicted) @ predicted, 1e-12)
+    # The gap is that of the window's middle, so one step of `persistence` spans several periods.
+    steps = 1 + (ahead - 1) / window.cumsum().mean()
+    return 1 + gap[-1] * np.clip(persistence, 0, 1) ** np.maximum(steps, 1)

@@ -12,8 +12,8 @@ import numpy as np
 
 from poxfit.counts.counts import Counts
 from poxfit.errors import InputError
+from poxfit.incidence.estimate import stream
 from poxfit.incidence.incidence import Incidence
-from poxfit.inference.estimation import stream
 from poxfit.inference.methods.laplace import laplace_approximation
 from poxfit.inference.methods.levenberg_marquardt import levenberg_marquardt
 from poxfit.inference.methods.multistart import Optimum, find_optimum
@@ -48,7 +48,7 @@ def share_parameters(
     prior = SharedPrior(names=list(names), normal=_own_prior(problems[largest_first[0]], names))
     optima = {}
     for place in largest_first:
-        problem = replace(problems[place], shared_prior=prior, least_squares=False, rough=True)
+        problem = replace(problems[place], shared_prior=prior, least_squares=False, in_pool=True)
         with suppress(InputError):
             optima[place] = find_optimum(problem, stream(places[place][1].seed, "starts"))
     if not optima:
@@ -113,10 +113,7 @@ def _propagate(optima: Sequence[Optimum], shared: SharedPrior) -> tuple[list[Sha
     """Each place's prior, and whether they settled. `optima` are fits under `shared` alone."""
     prior = shared.normal
     total = _natural(prior)
-    places = [
-        _Place(each.problem, each.x, each.given.take(np.array([each.best])), np.zeros_like(total))
-        for each in optima
-    ]
+    places = [_Place(o.problem, o.x, o.conditions, np.zeros_like(total)) for o in optima]
     first = optima[0].problem
     low, high = (bound[first.shared_columns] for bound in first.unknowns.bounds)
     mean, settled = np.array(prior.mean), False
@@ -139,9 +136,6 @@ def _propagate(optima: Sequence[Optimum], shared: SharedPrior) -> tuple[list[Sha
         if status == "identified" and min(mean[i] - low[i], high[i] - mean[i]) < SETTLED * sd[i]:
             status = "at_bound"
         estimates[name] = SharedEstimate(value=value, low=least, high=most, status=status)
-    return [
-        SharedPrior(
-            names=shared.names, normal=_normal(total - place.likelihood), estimates=estimates
-        )
-        for place in places
-    ], settled
+    of_others = [_normal(total - place.likelihood) for place in places]
+    priors = [SharedPrior(names=shared.names, normal=n, estimates=estimates) for n in of_others]
+    return priors, settled

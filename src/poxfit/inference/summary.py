@@ -1,27 +1,19 @@
 """From an estimation to its figures, tables and warnings."""
 
 import hashlib
-from collections.abc import Iterator
 
 import numpy as np
 
-from poxfit.inference.curves import goodness
-from poxfit.inference.diagnostics import bad_fits, checks
-from poxfit.inference.diagnostics.series import series_notices
-from poxfit.inference.estimates import Estimates, parameter_table, r0_of, summarise_parameters
+from poxfit.inference.curves import goodness, group_table, split_misfit
+from poxfit.inference.diagnostics import diagnose
+from poxfit.inference.estimates import parameter_table, r0_of, summarise_parameters
 from poxfit.inference.estimation import Estimation
-from poxfit.inference.groups import group_table, split_misfit
-from poxfit.inference.intervals import CurrentRt, RtNote
 from poxfit.inference.methods.laplace import likelihood_by_dispersion
 from poxfit.inference.methods.multistart import Optimum
 from poxfit.inference.methods.profile import profile_table
 from poxfit.inference.result import FitResult
 from poxfit.inference.rt import current_rt
 from poxfit.inference.series_forecast import series_forecast
-from poxfit.intervals import FEWEST_CASES
-from poxfit.notices import Notice
-from poxfit.notices.fit import FitCode
-from poxfit.notices.pooling import PoolCode
 
 
 def summarise(found: Estimation) -> FitResult:
@@ -43,12 +35,12 @@ def summarise(found: Estimation) -> FitResult:
         rt=rt,
         detection_changes=list(model.detection_changes),
         r2=goodness(found.fitted),
-        dispersion=dict(zip(problem.known, optimum.noise[optimum.best].dispersion, strict=True)),
+        dispersion=dict(zip(problem.known, optimum.laplace.dispersion, strict=True)),
         noise=_noise(optimum),
         aic=_aic(optimum),
         counts_hash=_counts_hash(optimum),
         mcmc=found.posterior.convergence,
-        notices=[*seen.notices, *split_misfit(by_group), *_notices(found, estimates, rt)],
+        notices=[*seen.notices, *split_misfit(by_group), *diagnose(found, estimates, rt)],
         draws=fit,
         tables={
             "fitted": found.fitted,
@@ -59,25 +51,6 @@ def summarise(found: Estimation) -> FitResult:
             "forecast_series": series_forecast(found),
         },
     )
-
-
-def _notices(found: Estimation, estimates: Estimates, rt: CurrentRt) -> Iterator[Notice]:
-    optimum, fit = found.optimum, found.fitted_model
-    yield from checks.shape(optimum.problem.observations)
-    yield from checks.assumptions(fit, found.request)
-    yield from checks.enough_susceptible(fit, optimum.problem)
-    yield from checks.misfit(optimum, found.posterior)
-    yield from bad_fits.worse_than_a_level_line(optimum)
-    yield from bad_fits.spread_explained_away(optimum, fit, rt)
-    yield from checks.plausibility(fit)
-    yield from checks.identifiability(estimates, found.request.estimate or ())
-    yield from checks.loose_r0(fit, estimates)
-    yield from series_notices(optimum, estimates)
-    yield from found.today.notices
-    if optimum.problem.shared:
-        yield PoolCode.SHARED_PARAMETERS(names=optimum.problem.shared)
-    if rt.note == RtNote.TOO_FEW_CASES:
-        yield FitCode.TOO_FEW_RECENT_CASES(fewest=FEWEST_CASES)
 
 
 def _noise(optimum: Optimum) -> dict[str, float | None]:
@@ -97,9 +70,9 @@ def _counts_hash(optimum: Optimum) -> str:
 
 
 def _aic(optimum: Optimum) -> float:
-    problem, noise = optimum.problem, optimum.noise[optimum.best]
+    problem = optimum.problem
     if problem.squares and _noise(optimum):
-        given = optimum.given.take(np.array([optimum.best]))
+        given = optimum.conditions
         misfit = problem.residuals(optimum.x[None], given)[0, : len(problem.counts)]
         likelihood = problem.squares.log_normaliser(given.sd)[0] - misfit @ misfit / 2
         of_noise = np.isnan(problem.squares.stated).sum()
@@ -108,5 +81,5 @@ def _aic(optimum: Optimum) -> float:
         of_noise = len(problem.known)
     # Priors and walks tie parameters down, so there the effective number is counted.
     tied = problem.with_prior or problem.unknowns.varying
-    freedom = (noise.freedom if tied else problem.unknowns.size) + of_noise
+    freedom = (optimum.laplace.freedom if tied else problem.unknowns.size) + of_noise
     return 2 * freedom - 2 * likelihood

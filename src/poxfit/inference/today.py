@@ -7,7 +7,7 @@ and growth is that of `Incidence`, draw by draw. Each draw's transmission is the
 last generations, to end at its Rt and at the expected cases of the same draw of `Incidence`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 
 from poxfit.counts.counts import CASES
 from poxfit.incidence.incidence import Incidence
+from poxfit.inference.fitted_model import stacked
 from poxfit.inference.intervals import RtNote
 from poxfit.inference.problem import LEAST_MEAN, Problem
 from poxfit.inference.transmission import (
@@ -66,15 +67,16 @@ def today(
     rng: np.random.Generator,
 ) -> Today:
     seen, model = problem.observations, problem.model
+    as_fitted = Today(best, draws, seen.t1[-1])
     if (note := _too_little_known(problem, incidence)) or incidence is None:
-        return Today(best, draws, seen.t1[-1], note=note)
+        return replace(as_fitted, note=note)
     now = seen.clock.after(incidence.last_day)
-    both = _joined(best, draws)
+    both = stacked(best, draws)
     state = model.solve(np.array([now]), both.values, both.courses)
     cases, own = last_cases(problem, both, incidence), rt_in(state, both)
     interval = generation_interval(model, values_in(state, both))
     if not np.isfinite(own[0] + interval.mean[0]):
-        return Today(best, draws, seen.t1[-1], note=RtNote.UNDEFINED)
+        return replace(as_fitted, note=RtNote.UNDEFINED)
     paths = paired_paths(incidence, cases[1:], own[1:])
     growth, wanted_cases = (
         np.append(np.median(each), each[paths])
@@ -88,24 +90,30 @@ def today(
     same_way = (own[0] > 1) == (rt[0] > 1)
     if not _cases_follow_infections(problem):
         notices += [] if same_way else [FitCode.RT_ALLOWS_FOR_DETECTION()]
-        return Today(best, draws, seen.t1[-1], notices=notices)
+        return replace(as_fitted, notices=notices)
     if problem.least_squares or not names:
         if same_way:
-            return Today(best, draws, seen.t1[-1], notices=notices)
+            return replace(as_fitted, notices=notices)
         notice = FitCode.TREND_DISAGREES(rt=own[0])
-        return Today(best, draws, seen.t1[-1], note=RtNote.AGAINST_COUNTS, notices=[notice])
+        return replace(as_fitted, note=RtNote.AGAINST_COUNTS, notices=[notice])
     if not problem.unknowns.varying:
         # Constant rates are the user's claim, which stands for as long as the counts bear it out.
         low, high = np.quantile(incidence.trend[:, -1], BORNE_OUT)
         if same_way and low <= cases[0] <= high:
-            return Today(best, draws, seen.t1[-1], notices=notices)
+            return replace(as_fitted, notices=notices)
         notices.append(FitCode.TREND_DISAGREES(rt=own[0]))
 
     knots = np.interp(KNOTS, (0, 1), (_first_adjusted(problem, now, interval.mean[0]), now))
-    both = _adjusted(problem, both, incidence, names, knots, np.log([wanted_cases, rt]).T)
-    return Today(
-        both.take(np.arange(1)), both.take(np.arange(1, len(both))), now, rt, None, notices
-    )
+    wanted = np.log([wanted_cases, rt]).T
+
+    def misses(trial: Draws, sizes: np.ndarray) -> np.ndarray:
+        end = model.solve(knots[-1:], trial.values, trial.courses, problem.tolerance)
+        reached = np.log([last_cases(problem, trial, incidence), rt_in(end, trial)]).T
+        return np.column_stack([reached - wanted, sizes[:, 0]]) / TOLERANCES
+
+    both = steered(model, both, names, PiecewiseLinear(knots, SHAPES), misses)
+    best, draws = both.take(np.arange(1)), both.take(np.arange(1, len(both)))
+    return Today(best, draws, now, rt, notices=notices)
 
 
 def _first_adjusted(problem: Problem, now: float, generation: float) -> float:
@@ -138,27 +146,13 @@ def _cases_follow_infections(problem: Problem) -> bool:
     return not (timed or detection.names & problem.unknowns.varying.keys())
 
 
-def _joined(best: Draws, draws: Draws) -> Draws:
-    def rows(name: str, part: Draws) -> np.ndarray:
-        course = part.courses[name]
-        return np.broadcast_to(course.values, (len(part), len(course.times)))
-
-    return Draws(
-        {name: np.append(value, draws.values[name]) for name, value in best.values.items()},
-        {
-            name: PiecewiseLinear(course.times, np.vstack([rows(name, best), rows(name, draws)]))
-            for name, course in best.courses.items()
-        },
-    )
-
-
 def last_cases(problem: Problem, draws: Draws, incidence: Incidence) -> np.ndarray:
     """(draw,): the expected final count of the last period."""
-    clock, observation = problem.observations.clock, problem.observation
+    clock = problem.observations.clock
     t0 = np.array([max(clock.time(incidence.start[incidence.past - 1].item()), 0)])
     t1 = np.array([clock.after(incidence.last_day)])
-    solution = observation.solve(draws, t0, t1, problem.tolerance, [CASES])
-    return observation.expected(CASES, solution, draws, t0, t1)[:, 0] + LEAST_MEAN
+    means = problem.observation.means([CASES], draws, t0, t1, problem.tolerance)
+    return means[CASES][:, 0] + LEAST_MEAN
 
 
 def paired_paths(incidence: Incidence, cases: np.ndarray, rt: np.ndarray) -> np.ndarray:
@@ -192,22 +186,3 @@ def _rt(
     rt = np.maximum(rt * local * (1 - imported), LEAST_RT)
     outside = 1 - (1 - spillover[0]) * (1 - imported[0])
     return rt, [FitCode.RT_LEAVES_OUT_OUTSIDE(share=outside)] if outside else []
-
-
-def _adjusted(
-    problem: Problem,
-    draws: Draws,
-    incidence: Incidence,
-    names: list[str],
-    knots: np.ndarray,
-    wanted: np.ndarray,
-) -> Draws:
-    """`wanted` has each draw's log cases and log Rt."""
-    model = problem.model
-
-    def misses(trial: Draws, sizes: np.ndarray) -> np.ndarray:
-        rt = rt_in(model.solve(knots[-1:], trial.values, trial.courses, problem.tolerance), trial)
-        reached = np.log([last_cases(problem, trial, incidence), rt]).T
-        return np.column_stack([reached - wanted, sizes[:, 0]]) / TOLERANCES
-
-    return steered(model, draws, names, PiecewiseLinear(knots, SHAPES), misses)

@@ -5,7 +5,6 @@ only how the reports divide among the groups. So a case of unknown age counts in
 and a late or missing report, which hits all groups at once, is not taken for several.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,16 +28,6 @@ class Split:
     series: dict[str, np.ndarray]  # as they are fitted; NaN where a count tells nothing new
     among: Among = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
-
-
-def given_their_sum(
-    name: str, among: Among, periods: np.ndarray, expected: Callable[[str], np.ndarray]
-) -> np.ndarray:
-    """A series' mean by draw and period. A part's is its share of the reports that it is among."""
-    if name not in among:
-        return expected(name)
-    whole, reports = among[name]
-    return reports[periods] * expected(name) / np.maximum(expected(whole), np.finfo(float).tiny)
 
 
 def fill_totals(table: pd.DataFrame, model: Model) -> None:

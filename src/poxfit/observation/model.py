@@ -19,7 +19,7 @@ from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.model.spec.equations import step_times
 from poxfit.model.spec.formulas.expressions import NUMERIC
 from poxfit.model.spec.schema import Observed
-from poxfit.observation.series import convolution
+from poxfit.observation import convolution
 
 INSTANT = 1e-6  # of a time unit
 
@@ -71,6 +71,18 @@ class ObservationModel:
         series = only and [part for name in only for part in self._summed_from(name) or [name]]
         return self.model.solve(times, draws.values, draws.courses, tolerance, series)
 
+    def means(
+        self,
+        series: Collection[str],
+        draws: Draws,
+        t0: np.ndarray,
+        t1: np.ndarray,
+        tolerance: float = TOLERANCE,
+    ) -> dict[str, np.ndarray]:
+        """What is `expected` of each of these series, from one solution."""
+        solution = self.solve(draws, t0, t1, tolerance, series)
+        return {name: self.expected(name, solution, draws, t0, t1) for name in series}
+
     def _summed_from(self, series: str) -> list[str]:
         """Its parts, if reporting differs by level: the total can then be had no other way."""
         observe = self.model.file.observe
@@ -109,8 +121,10 @@ class ObservationModel:
         so_far = detection * path if detection.shape[1] == 1 else _so_far(detection * np.diff(path))
         mean = _at(times, so_far, t1) - _at(times, so_far, t0)
         part = self.model.stratification.parts.get(series)
-        recorded = self.recorded.get(part.series if part else series, 1)
-        mean *= recorded * self.weekday_factors(series, t0, t1)
+        factor: float | np.ndarray = self.recorded.get(part.series if part else series, 1)
+        if pattern := self.weekdays.get(series):
+            factor = factor * pattern.of(t0 * self.model.days, (t1 - t0) * self.model.days)
+        mean *= factor
         return np.maximum(mean, 0, out=mean)
 
     def detection(self, series: str, draws: Draws, t0: np.ndarray, t1: np.ndarray) -> np.ndarray:
@@ -127,12 +141,6 @@ class ObservationModel:
             return np.clip((t1 - when) / np.maximum(t1 - t0, INSTANT / 2), 0, 1)
 
         return np.atleast_2d(formula.evaluate(values, {**NUMERIC, "step": part_after}))
-
-    def weekday_factors(self, series: str, t0: np.ndarray, t1: np.ndarray) -> np.ndarray:
-        """By period."""
-        if series not in self.weekdays:
-            return np.ones(len(t0))
-        return self.weekdays[series].of(t0 * self.model.days, (t1 - t0) * self.model.days)
 
 
 def _reporting(observed: Observed) -> tuple[object, ...]:

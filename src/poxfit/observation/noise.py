@@ -6,14 +6,12 @@ from scipy.special import gammaln, xlogy
 DISPERSIONS = np.geomspace(0.1, 1e5, 49)
 # A weak log-normal prior, so that a handful of counts are not taken to be free of noise.
 USUAL_DISPERSION = 15.0
+ABOVE_MINUS_ONE = np.nextafter(-1, 0)
 
 
 def log_dispersion_prior(k: np.ndarray) -> np.ndarray:
     """The log density of log k, but for a constant."""
     return -0.5 * (np.log(k / USUAL_DISPERSION) / 2) ** 2
-
-
-ABOVE_MINUS_ONE = np.nextafter(-1, 0)
 
 
 DISPERSION_PRIOR = log_dispersion_prior(DISPERSIONS)

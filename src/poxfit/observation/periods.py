@@ -1,6 +1,6 @@
 """From a table of counts to the periods that a fit sees, on the model's clock."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,7 +10,7 @@ from poxfit.counts.counts import CASES, DEATHS, IMPORTED, SUSPECTED, SUSPECTED_D
 from poxfit.durations import DAY, WEEK
 from poxfit.errors import InputError
 from poxfit.incidence.incidence import Incidence, Status
-from poxfit.incidence.weekdays import WeekdayPattern
+from poxfit.incidence.weekdays import WeekdayPattern, weekday_pattern
 from poxfit.model.model import Model
 from poxfit.notices import Notice
 from poxfit.notices.observation import ObservationCode
@@ -18,16 +18,16 @@ from poxfit.notices.reading import ReadingCode
 from poxfit.notices.series import SeriesCode
 from poxfit.observation.clock import Clock
 from poxfit.observation.groups import Among, fill_totals, split_by_group
-from poxfit.observation.reported_share import ReportedShare, reported_shares
+from poxfit.observation.reported_share import ReportedShare, reported_share
 from poxfit.observation.roles import FITTED, FITTED_ROLES, HISTORY, POOLED, PROVISIONAL, SILENT
-from poxfit.observation.series.under_way import from_before_time_0
-from poxfit.observation.series.weekdays import weekday_patterns
 from poxfit.observation.settings import ObservationSettings
 from poxfit.tables import days_in
 
 FOR_EVERY_MODEL = (IMPORTED, SUSPECTED, SUSPECTED_DEATHS)  # these serve without being observed
 FEWEST_COUNTS = 2
 SINGLE_DAYS = 371  # older days are fitted by the week, which is all that the knots there can see
+FEWEST_LEFT = 4  # counts, after those from before time 0 are left out
+UNDER_WAY = 5  # a first count below this may well come from after time 0
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ class Observations:
     t1: np.ndarray
     series: dict[str, np.ndarray]  # those with counts that the model observes; NaN if unknown
     notices: list[Notice]
-    shares: dict[str, ReportedShare]  # by series, for each row of `table`
+    shares: dict[str, ReportedShare]  # of all but the parts, for each row of `table`
     rows: np.ndarray  # for each period as fitted, its first row of `table`
     summed: np.ndarray  # and how many independent reports it adds up
-    among: Among = field(default_factory=dict)  # for the series that are parts of another
-    weekdays: dict[str, WeekdayPattern] = field(default_factory=dict)  # where one shows
-    recorded: dict[str, float] = field(default_factory=dict)  # where the file holds only a share
+    among: Among  # for the series that are parts of another
+    weekdays: dict[str, WeekdayPattern]  # where one shows
+    recorded: dict[str, float]  # where the file holds only a share
 
     @property
     def main(self) -> str:
@@ -101,9 +101,8 @@ def observe(
     table.loc[table["end"] < start, "role"] = HISTORY
     _withhold(table, (status == Status.UNKNOWN) & table[main].notna(), SILENT, main)
     _withhold(table, _doubtful(status, incidence, as_given), PROVISIONAL, main)
-    weekdays = weekday_patterns(
-        table[(table["role"] == FITTED) & (status != Status.UNFINISHED)], model
-    )
+    is_final = (table["role"] == FITTED) & (status != Status.UNFINISHED)
+    weekdays = _weekday_patterns(table[is_final], model)
     in_batch = _pool(table, status == Status.BATCHED)
     in_week = np.zeros_like(in_batch) if as_given else _old_weeks(table, model, status)
 
@@ -123,7 +122,7 @@ def observe(
             continue
         is_level = model.file.observe[name].is_level
         pooled = values[closes] if is_level else np.add.reduceat(values, opens)
-        early = from_before_time_0(model, name, pooled, t0, t1)
+        early = _from_before_time_0(model, name, pooled, t0, t1)
         if early.any() and not (lead_in and name == main):
             pooled[early] = np.nan
             end = clock.date(t1[early][-1]) - timedelta(days=1)
@@ -133,7 +132,7 @@ def observe(
     split = split_by_group(series, model)
     notices += split.notices
     wholes = split.series.keys() - split.among.keys()
-    shares = reported_shares(counts, model, settings, incidence, wholes)
+    shares = {name: reported_share(counts, model, settings, incidence, name) for name in wholes}
     recorded = {}
     for remark in counts.remarks if DEATHS in split.series else []:
         if remark.code == ReadingCode.OUTCOMES_UNKNOWN and remark.figures["recorded"] < 1:
@@ -219,14 +218,51 @@ def _pool(table: pd.DataFrame, batched: np.ndarray) -> np.ndarray:
 
 def _old_weeks(table: pd.DataFrame, model: Model, status: np.ndarray) -> np.ndarray:
     """Whether each row joins the next, in whole weeks of final daily counts without a gap."""
-    plain = ((table["role"] == FITTED) & (days_in(table) == 1)).to_numpy() & (
-        status == Status.FINAL
-    )
+    is_plain = (table["role"] == FITTED) & (days_in(table) == 1) & (status == Status.FINAL)
+    plain = is_plain.to_numpy()
     known = table.reindex(columns=list(model.file.observe)).notna().to_numpy()
     joins_next = np.zeros(len(table), bool)
     for end in range(len(table) - SINGLE_DAYS, WEEK - 1, -WEEK):
         week = slice(end - WEEK, end)
-        joins_next[end - WEEK : end - 1] = (
-            plain[week].all() and (known[week] == known[end - 1]).all()
-        )
+        if plain[week].all() and (known[week] == known[end - 1]).all():
+            joins_next[end - WEEK : end - 1] = True
     return joins_next
+
+
+def _weekday_patterns(rows: pd.DataFrame, model: Model) -> dict[str, WeekdayPattern]:
+    """Of each flow that shows one in these complete periods. The groups of a stratum share it."""
+    first, end = (np.round(rows[edge].to_numpy() * model.days).astype(int) for edge in ("t0", "t1"))
+    daily = end - first == 1
+    found: dict[str, WeekdayPattern] = {}
+    for name, observed in model.file.observe.items():
+        part = model.stratification.parts.get(name)
+        if part and part.series in rows and rows[part.series].count():
+            pattern = found.get(part.series)
+        elif name in rows and not observed.is_level:
+            pattern = weekday_pattern(first[daily], rows[name].to_numpy()[daily])
+        else:
+            continue
+        if pattern:
+            found[name] = pattern
+    return found
+
+
+def _from_before_time_0(
+    model: Model, series: str, counts: np.ndarray, t0: np.ndarray, t1: np.ndarray
+) -> np.ndarray:
+    """(period,): the first counts of a series with a delay or a stay, if it is already under way.
+
+    They are of people who fell ill before time 0, of whom the model knows nothing.
+    """
+    observed, values, days = model.file.observe[series], model.values(), 0.0
+    for wait in filter(None, (observed.delay, observed.stay)):
+        days += float(sum(wait.mean_and_sd(values)))
+    known = ~np.isnan(counts)
+    early = known & ((t1 if observed.is_level else t0) * model.days < days)
+    rates = counts if observed.is_level else counts / (t1 - t0)
+    later = rates[known & ~early][:FEWEST_LEFT]
+    if not early.any() or len(later) < FEWEST_LEFT or observed.level:
+        return np.zeros_like(early)
+    first = np.flatnonzero(early)[: max(early.sum() // 3, 1)]
+    under_way = counts[first].sum() >= UNDER_WAY and rates[first].mean() >= later.mean() / 3
+    return early & under_way

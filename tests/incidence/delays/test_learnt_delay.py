@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from poxfit.counts.counts import Reports
-from poxfit.incidence.delays import completeness
+from poxfit.incidence.delays.completeness import completeness
 from poxfit.incidence.delays.gamma import Delay
 from poxfit.incidence.delays.hazards import Hazards
 from poxfit.incidence.delays.triangle import Triangle

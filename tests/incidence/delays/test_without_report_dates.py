@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from poxfit.incidence.delays import completeness
+from poxfit.incidence.delays.completeness import completeness
 from poxfit.incidence.incidence import Doubt
 from poxfit.incidence.settings import IncidenceSettings
 

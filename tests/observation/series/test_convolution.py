@@ -10,8 +10,8 @@ import poxfit
 from poxfit.errors import InputError
 from poxfit.model.draws import Draws
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
+from poxfit.observation import convolution
 from poxfit.observation.model import ObservationModel
-from poxfit.observation.series import convolution
 
 RATE, FINE = 0.08, 0.005
 T0, T1 = np.array([0.0, 7, 14, 30, 119]), np.array([7.0, 14, 15, 37, 126])

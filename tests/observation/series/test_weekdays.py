@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import poxfit
-from poxfit.observation.series.weekdays import weekday_pattern
+from poxfit.incidence.weekdays import weekday_pattern
 
 DAYS = np.arange(70)
 TREND = 40 * np.exp(0.02 * DAYS)

@@ -114,31 +114,29 @@ class Hazards:
         return [term._replace(sd=term.sd * self.doubt) for term in terms]
 
     def _hazards(self, x: np.ndarray) -> np.ndarray:
-        return np.asarray(self.prior_hazard * np.exp(self.design @ x))
+        return self.prior_hazard * np.exp(self.design @ x)
 
     def _passed(self, x: np.ndarray) -> np.ndarray:
         """(period, cell) the cumulative hazard."""
         by_cell = (self.adds_up @ self._hazards(x)).reshape(len(self.totals), -1)
-        return np.asarray(by_cell.cumsum(axis=1) + TINY)
+        return by_cell.cumsum(axis=1) + TINY
 
     def _slopes(self, x: np.ndarray) -> np.ndarray:
         """(period, cell, unknown) of the share that has been reported."""
         by_cell = (self.adds_up * self._hazards(x) @ self.design).toarray()
         passed = by_cell.reshape(len(self.totals), -1, len(x)).cumsum(axis=1)
-        return np.asarray(np.exp(-self._passed(x))[..., None] * passed)
+        return np.exp(-self._passed(x))[..., None] * passed
 
     def mean(self, x: np.ndarray) -> np.ndarray:
         """Of each cell that was seen."""
         shares = -np.expm1(-self._passed(x)[:, :-1])
-        return np.asarray(self.totals * np.diff(shares, prepend=0) / shares[:, -1:] + TINY)[
-            self.seen
-        ]
+        return (self.totals * np.diff(shares, prepend=0) / shares[:, -1:] + TINY)[self.seen]
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         shares, slopes = -np.expm1(-self._passed(x)[:, -2]), self._slopes(x)[:, :-1]
         period = np.nonzero(self.seen)[0]
         own = self.totals[period] * np.diff(slopes, axis=1, prepend=0)[self.seen]
-        return np.asarray((own - self.mean(x)[:, None] * slopes[period, -1]) / shares[period, None])
+        return (own - self.mean(x)[:, None] * slopes[period, -1]) / shares[period, None]
 
     def log_shares(self, draws: int, rng: np.random.Generator) -> np.ndarray:
         """(draw, period) of the cases that will be reported by the horizon."""
@@ -150,21 +148,16 @@ class Hazards:
         # The data pin down sums of hazards, which are curved in the unknowns. So it is the log of
         # a share's cumulative hazard that is taken to be normal.
         passed = -np.log1p(-share)
-        slopes = (slope_now - share[:, None] * slope_final) / (final * (1 - share) * passed)[
-            :, None
-        ]
+        slopes = slope_now - share[:, None] * slope_final
+        slopes /= (final * (1 - share) * passed)[:, None]
+        covariance = slopes @ found.covariance @ slopes.T
         spread = rng.multivariate_normal(
-            np.zeros(len(share)),
-            slopes @ found.covariance @ slopes.T,
-            draws // 2,
-            method="eigh",
-            check_valid="ignore",
+            np.zeros(len(share)), covariance, draws // 2, method="eigh", check_valid="ignore"
         )
         spread /= np.sqrt(rng.chisquare(DEGREES_OF_FREEDOM, (len(spread), 1)) / DEGREES_OF_FREEDOM)
         log_passed = np.log(passed) + np.vstack([spread, -spread])
         # Reports that come in clumps make a count so far less sure than Poisson's.
-        clumps = (
-            (found.overdispersion - 1) * (1 - share) / (self.totals[:, 0] + found.overdispersion)
-        )
+        excess = found.overdispersion - 1
+        clumps = excess * (1 - share) / (self.totals[:, 0] + found.overdispersion)
         log_shares = np.log(-np.expm1(-np.exp(log_passed.clip(np.log(TINY), -np.log(TINY)))))
-        return np.asarray(log_shares + rng.normal(0, np.sqrt(clumps), log_shares.shape))
+        return log_shares + rng.normal(0, np.sqrt(clumps), log_shares.shape)

@@ -25,7 +25,7 @@ class Term(NamedTuple):
     sd: float
 
 
-class Posterior(NamedTuple):
+class Approximation(NamedTuple):
     mode: np.ndarray
     covariance: np.ndarray
     overdispersion: float  # a count's variance over its mean
@@ -63,7 +63,7 @@ def approximate(
     jacobian_at: Callable[[np.ndarray], np.ndarray],
     terms: Sequence[Term],
     totals: int,
-) -> Posterior:
+) -> Approximation:
     """Steps of Fisher scoring, each followed by one towards the variances of most evidence.
 
     The means match `totals` sums of the counts whatever the unknowns are.
@@ -99,4 +99,4 @@ def approximate(
         change = np.log(np.append(variances, overdispersion) / old)
         if before - after < 1 and np.abs(change).max() < SETTLED:
             break
-    return Posterior(x, covariance, overdispersion)
+    return Approximation(x, covariance, overdispersion)

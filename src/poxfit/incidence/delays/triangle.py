@@ -33,15 +33,13 @@ class Triangle:
         start = end - [p.days - 1 for p in periods]
         reports = counts.reports
         today = (counts.stood_on or (reports.until if reports else periods[-1].end)).toordinal()
-        entries = (
-            zip(reports.ends, reports.days, reports.changes[series], strict=True)
-            if (reports and series in reports.changes)
-            else ()
-        )
-        row_of = {p.end: row for row, p in enumerate(periods)}
-        known = [
-            (row_of[e], d.toordinal(), n) for e, d, n in entries if e in row_of and n is not None
-        ]
+        row_of, known = {p.end: row for row, p in enumerate(periods)}, []
+        if reports and series in reports.changes:
+            for last, on, n in zip(
+                reports.ends, reports.days, reports.changes[series], strict=True
+            ):
+                if last in row_of and n is not None:
+                    known.append((row_of[last], on.toordinal(), n))
         if not (reports and known):
             so_far = np.array([[p.counts.get(series)] for p in periods], dtype=float)
             return cls(start, end, np.array([today]), so_far, today)._window()

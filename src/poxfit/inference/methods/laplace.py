@@ -64,9 +64,9 @@ def laplace_approximation(problem: Problem, x: np.ndarray, given: Conditions) ->
     row = np.zeros(1, dtype=int)
     at_x = mean_and_penalties(x[None], row)
     mean, penalties = at_x[0, :points], at_x[0, points:]
-    change = (
-        finite_differences(mean_and_penalties, x[None], row, at_x, high)[0] if len(x) else at_x[:0]
-    )
+    change = at_x[:0]
+    if len(x):
+        change = finite_differences(mean_and_penalties, x[None], row, at_x, high)[0]
     of_mean, of_penalties = change[:, :points], change[:, points:]
     # The bounds act as a weak prior, which keeps a flat direction from counting without limit.
     prior = of_penalties @ of_penalties.T + np.diag(problem.unknowns.precision_of_bounds)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import softmax
 
-from poxfit.inference.diagnostics.convergence import Convergence
+from poxfit.inference.intervals import Convergence
 from poxfit.inference.methods.laplace import hypotheses, log_normaliser
 from poxfit.inference.methods.levenberg_marquardt import sum_of_squares
 from poxfit.inference.methods.rml import Posterior
@@ -125,13 +125,11 @@ class LogPosterior:
         return np.where(np.isnan(density), -np.inf, density)
 
 
-def _felt(target: LogPosterior, points: np.ndarray) -> np.ndarray:
+def _influential(target: LogPosterior, points: np.ndarray) -> np.ndarray:
     """The coordinates that change the density. Others would only slow the chains."""
-    felt, density = [], target(points)
-    for column in np.eye(points.shape[1], dtype=bool):
-        shuffled = np.where(column, np.roll(points, 1, axis=0), points)
-        felt.append(not np.array_equal(target(shuffled), density))
-    return np.array(felt)
+    density, rolled = target(points), np.roll(points, 1, axis=0)
+    shuffled = (np.where(column, rolled, points) for column in np.eye(points.shape[1], dtype=bool))
+    return np.array([not np.array_equal(target(each), density) for each in shuffled])
 
 
 def draw(problem: Problem, quick: Posterior, count: int, rng: np.random.Generator) -> Posterior:
@@ -142,19 +140,19 @@ def draw(problem: Problem, quick: Posterior, count: int, rng: np.random.Generato
     margin = 1e-3 * (high - low) * rng.random(start.shape)
     start = np.clip(start, low + margin, high - margin)
     start = start[np.isfinite(target(start))]
-    felt = _felt(target, start)
-    points = rng.uniform(low, high, (count, len(low)))  # what is not felt keeps its flat prior
+    sampled = _influential(target, start)
+    points = rng.uniform(low, high, (count, len(low)))  # the others keep their flat prior
 
     def density(moving: np.ndarray) -> np.ndarray:
         whole = np.tile(start[0], (len(moving), 1))
-        whole[:, felt] = moving
+        whole[:, sampled] = moving
         return target(whole)
 
-    walkers = FEWEST_WALKERS * -(-WALKERS_PER_COORDINATE * int(felt.sum()) // FEWEST_WALKERS)
-    first = rng.choice(start[:, felt], walkers, replace=walkers > len(start))
+    walkers = FEWEST_WALKERS * -(-WALKERS_PER_COORDINATE * int(sampled.sum()) // FEWEST_WALKERS)
+    first = rng.choice(start[:, sampled], walkers, replace=walkers > len(start))
     chains = sample(density, first, rng)
-    pooled = chains.points.reshape(-1, felt.sum())
-    points[:, felt] = rng.choice(pooled, count, replace=count > len(pooled))
+    pooled = chains.points.reshape(-1, sampled.sum())
+    points[:, sampled] = rng.choice(pooled, count, replace=count > len(pooled))
     x, uncertain, dispersion = target.parts(points)
     draws = problem.draws(x, uncertain)
     chances = softmax(target.log_priors(x, draws), axis=1)

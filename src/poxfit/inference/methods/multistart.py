@@ -17,10 +17,11 @@ from poxfit.inference.methods.levenberg_marquardt import (
 )
 from poxfit.inference.methods.named_fit import converge
 from poxfit.inference.problem import Conditions, Problem
+from poxfit.observation.noise import deviance_residuals
 
 CANDIDATES = 256
-STARTS = 32  # a quarter as many where priors point the way, or for a rough search
-ROUGH_GAIN = 0.1  # in deviance: a rough search stops here, well within the estimates' own error
+STARTS = 32  # a quarter as many where priors point the way, or in a pool
+POOL_GAIN = 0.1  # in deviance: a search in a pool stops here, well within the estimates' own error
 MOST_TURNS, SETTLED = 12, 1e-3  # the second in deviance
 HOPS, JUMP = 2, 2.0  # the second in each coordinate, so mostly on the log scale
 LAST_TRIES = 5  # of lmfit, each from where the one before ran out of steps
@@ -35,7 +36,7 @@ class Optimum:
     problem: Problem
     rows: np.ndarray
     given: Conditions
-    noise: list[Laplace]
+    laplaces: list[Laplace]
     weights: np.ndarray  # each row's posterior probability
     best: int  # the row that is reported: the likeliest walk, under the likeliest priors
     converged: bool
@@ -45,10 +46,23 @@ class Optimum:
     def x(self) -> np.ndarray:
         return self.rows[self.best]
 
+    @property
+    def conditions(self) -> Conditions:
+        return self.given.take([self.best])
+
+    @property
+    def laplace(self) -> Laplace:
+        return self.laplaces[self.best]
+
+    @cached_property
+    def deviance_residuals(self) -> np.ndarray:
+        dispersion = self.problem.dispersion(self.laplace.dispersion)
+        return deviance_residuals(self.problem.counts, self.expected, dispersion)
+
     @cached_property
     def expected(self) -> np.ndarray:
         """The mean of each count, at the best values."""
-        return self.problem.expected(self.problem.draws(self.x[None]))[0]
+        return self.problem.expected_at(self.x[None])[0]
 
 
 def _likeliest(weights: np.ndarray, walks: int) -> int:
@@ -63,28 +77,26 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     given, log_prior = hypotheses(problem)
     walks = len(log_prior) // (1 + len(problem.doubted))
     rows = np.repeat(_best_starts(problem, given.stretch[::walks], rng), walks, axis=0)
-    enough = ROUGH_GAIN if problem.rough else 1e-3
+    enough = POOL_GAIN if problem.in_pool else 1e-3
     if problem.squares:
         rows, given = _least_squares(problem, rows, given)[:2]
     for _ in range(5):  # the outer loop: fit at a fixed dispersion, then estimate that anew
         rows = levenberg_marquardt(problem.under(given), rows, box, enough, rounds=40).x
-        noise = [
-            laplace_approximation(problem, x, given.take(np.array([i]))) for i, x in enumerate(rows)
-        ]
-        dispersion = np.array([each.dispersion for each in noise])
+        laplaces = [laplace_approximation(problem, x, given.take([i])) for i, x in enumerate(rows)]
+        dispersion = np.array([each.dispersion for each in laplaces])
         moved = np.abs(np.log(dispersion / given.dispersion)).max()
         given = replace(given, dispersion=dispersion)
         if moved < 0.3 or problem.squares:
             break
-    weights = softmax([each.evidence for each in noise] + log_prior)
+    weights = softmax([each.evidence for each in laplaces] + log_prior)
     best = _likeliest(weights, walks)
-    if problem.rough:
-        return Optimum(problem, rows, given, noise, weights, best, False, None)
+    if problem.in_pool:
+        return Optimum(problem, rows, given, laplaces, weights, best, False, None)
     for _ in range(LAST_TRIES):
-        rows[best], converged, result = converge(problem, rows[best], given.take(np.array([best])))
+        rows[best], converged, result = converge(problem, rows[best], given.take([best]))
         if converged:
             break
-    return Optimum(problem, rows, given, noise, weights, best, converged, result)
+    return Optimum(problem, rows, given, laplaces, weights, best, converged, result)
 
 
 def _least_squares(
@@ -97,7 +109,7 @@ def _least_squares(
     assert problem.squares
     least = np.inf
     for _ in range(MOST_TURNS):
-        given = problem.with_noise_of(x, given)
+        given = replace(given, sd=problem.squares.sd(problem.expected_at(x) - problem.counts))
         found = levenberg_marquardt(problem.under(given), x, problem.unknowns.bounds, 0, rounds=100)
         x, cost = found.x, found.cost - 2 * problem.squares.log_normaliser(given.sd)
         if least - cost.min() < SETTLED:
@@ -178,11 +190,11 @@ def _best_starts(problem: Problem, stretches: np.ndarray, rng: np.random.Generat
             "bounds. Check `set`, `estimate` and `population`, and try `poxfit simulate`."
         )
     # The nearest candidates often share a valley, so the others are taken as they come.
-    half = (STARTS // 4 if problem.with_prior or problem.rough else STARTS) // 2
+    half = (STARTS // 4 if problem.with_prior or problem.in_pool else STARTS) // 2
     chosen = np.concatenate(
         [CANDIDATES * i + np.union1d(np.argsort(costs[i])[:half], np.arange(half)) for i in sets]
     )
-    enough = ROUGH_GAIN if problem.rough else 1e-2
+    enough = POOL_GAIN if problem.in_pool else 1e-2
     x, owner = candidates[chosen], chosen // CANDIDATES
     if problem.with_prior:
         heat = levenberg_marquardt(problem.under(given.take(owner)), x, box, enough, HEAT_ROUNDS)

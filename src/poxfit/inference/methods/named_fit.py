@@ -41,10 +41,9 @@ def converge(
     low, high = unknowns.bounds
     inside = np.clip(x, low + 1e-6, high - 1e-6)
     parameters = lmfit.Parameters()
-    for name, *numbers in zip(
-        names_of(problem), *map(unknowns.in_units, (inside, low, high)), strict=True
-    ):
-        parameters.add(name, numbers[0], min=numbers[1], max=numbers[2])
+    values, least, most = map(unknowns.in_units, (inside, low, high))
+    for i, name in enumerate(names_of(problem)):
+        parameters.add(name, values[i], min=least[i], max=most[i])
 
     def position(parameters: lmfit.Parameters) -> np.ndarray:
         return unknowns.from_units(np.array([each.value for each in parameters.values()]))[None]
@@ -64,9 +63,8 @@ def converge(
         result = minimizer.least_squares(
             jac=jacobian, x_scale=unknowns.units_per_step(inside), ftol=1e-7, xtol=None
         )
-    if problem.squares and any(
-        problem.squares.summed
-    ):  # errors of running totals are not independent
+    # The errors of running totals are not independent.
+    if problem.squares and any(problem.squares.summed):
         result.errorbars, result.covar = False, None
         for each in result.params.values():
             each.stderr = each.correl = None

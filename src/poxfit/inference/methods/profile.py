@@ -20,40 +20,50 @@ class Profile:
 
     values: np.ndarray  # rising
     deviance: np.ndarray  # above its least
-    status: str
+    bounds: tuple[float, float]
+    on_bound: bool  # whether the best value is
 
     @property
     def open_ends(self) -> tuple[bool, bool]:
         return bool(self.deviance[0] < PROFILE_LIMIT), bool(self.deviance[-1] < PROFILE_LIMIT)
+
+    @property
+    def status(self) -> str:
+        if all(self.open_ends):
+            return "unidentified"
+        likely, bounds = self.values[self.deviance < PROFILE_LIMIT], self.bounds
+        least, most = np.abs(likely).min(), np.abs(likely).max()
+        if self.on_bound:  # held there by the counts, or only at rest at the end of a flat ridge?
+            loose = most > 3 * least if bounds[0] > 0 else np.ptp(likely) > np.ptp(bounds) / 2
+            return "unidentified" if loose else "at_bound"
+        # An interval like 0.8 to 1 touches its bound, and still pins the value down.
+        return "unidentified" if any(self.open_ends) and most > 1.5 * least else "identified"
 
 
 def trace_profiles(optimum: Optimum) -> dict[str, Profile]:
     """Step each parameter outwards on both sides, fitting all else anew at every point."""
     # Without priors: one that held another parameter still would make this one look identified.
     problem = replace(optimum.problem, least_squares=False, use_priors=False)
-    noise = optimum.noise[optimum.best]
+    laplace, given = optimum.laplace, optimum.conditions
     names, box = list(problem.choices.estimated), problem.unknowns.bounds
     if not names:
         return {}
-    given = optimum.given.take(np.array([optimum.best]))
     centre = levenberg_marquardt(problem.under(given), optimum.x[None], box).x
 
     def deviances(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """With the dispersion that suits each row best."""
-        support = np.array(
-            [likelihood_by_dispersion(problem, mean) for mean in problem.expected(problem.draws(x))]
-        )
-        support = np.nan_to_num(support + noise.adjustment, nan=-1e300)
+        support = np.array([likelihood_by_dispersion(problem, m) for m in problem.expected_at(x)])
+        support = np.nan_to_num(support + laplace.adjustment, nan=-1e300)
         wander = sum_of_squares(problem.unknowns.steps(x) / given.walk[0])
         return wander - 2 * support.max(axis=2).sum(axis=1), DISPERSIONS[support.argmax(axis=2)]
 
     which, side = np.repeat(np.arange(len(names)), 2), np.tile([-1, 1], len(names))
     origin, least = centre[0, which], deviances(centre)[0][0]
     room = np.abs(np.where(side < 0, box[0][which], box[1][which]) - origin)
-    variance = np.maximum(noise.covariance.diagonal()[which], 1e-12)
+    variance = np.maximum(laplace.covariance.diagonal()[which], 1e-12)
     first = np.minimum(0.7 * np.sqrt(variance), room / 5)
     x, given = centre[[0] * len(which)], given.take(np.zeros(len(which), dtype=int))
-    direction = noise.covariance[which] / variance[:, None]
+    direction = laplace.covariance[which] / variance[:, None]
     held = np.eye(x.shape[1], dtype=bool)[which]
     traced: list[list[tuple[float, float]]] = [[(centre[0, i], least)] for i in range(len(names))]
     going = room > 1e-4
@@ -81,24 +91,10 @@ def trace_profiles(optimum: Optimum) -> dict[str, Profile]:
     for i, name in enumerate(names):
         positions, deviance = np.array(sorted(traced[i])).T
         values = problem.unknowns.scales[name].value(positions)
-        profile = Profile(values, np.minimum(deviance - deviance.min(), 1e3), "")
+        deviance = np.minimum(deviance - deviance.min(), 1e3)
         on_bound = min(optimum.x[i] - box[0][i], box[1][i] - optimum.x[i]) < 1e-3
-        profiles[name] = replace(
-            profile, status=_status(profile, on_bound, problem.choices.estimated[name])
-        )
+        profiles[name] = Profile(values, deviance, problem.choices.estimated[name], on_bound)
     return profiles
-
-
-def _status(profile: Profile, on_bound: bool, bounds: tuple[float, float]) -> str:
-    if all(profile.open_ends):
-        return "unidentified"
-    likely = profile.values[profile.deviance < PROFILE_LIMIT]
-    least, most = np.abs(likely).min(), np.abs(likely).max()
-    if on_bound:  # held there by the counts, or only come to rest at the end of a flat ridge?
-        loose = most > 3 * least if bounds[0] > 0 else np.ptp(likely) > np.ptp(bounds) / 2
-        return "unidentified" if loose else "at_bound"
-    # An interval like 0.8 to 1 touches its bound, and still pins the value down.
-    return "unidentified" if any(profile.open_ends) and most > 1.5 * least else "identified"
 
 
 def profile_table(profiles: dict[str, Profile]) -> pd.DataFrame:

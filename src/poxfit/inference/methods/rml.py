@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri, softmax
 from scipy.stats import qmc
 
-from poxfit.inference.diagnostics.convergence import Convergence
+from poxfit.inference.intervals import Convergence
 from poxfit.inference.methods.levenberg_marquardt import Residuals, follow, levenberg_marquardt
 from poxfit.inference.methods.multistart import Optimum
 from poxfit.inference.problem import Conditions
@@ -45,7 +45,7 @@ def draw(optimum: Optimum, count: int, rng: np.random.Generator) -> Posterior:
         return qmc.LatinHypercube(columns, seed=rng).random(count)
 
     rows = _pick(optimum.weights, even(1)[:, 0])
-    support = softmax(np.array([each.support for each in optimum.noise])[rows], axis=-1)
+    support = softmax(np.array([each.support for each in optimum.laplaces])[rows], axis=-1)
     dispersion = [_pick(support[:, s], share) for s, share in enumerate(even(support.shape[1]).T)]
     uncertain = {
         name: low + (high - low) * even(1)[:, 0]
@@ -55,13 +55,12 @@ def draw(optimum: Optimum, count: int, rng: np.random.Generator) -> Posterior:
         optimum.given.take(rows), dispersion=DISPERSIONS[dispersion].T, uncertain=uncertain
     )
     start = optimum.rows[rows]
-    shift = ndtri(even(problem.residuals(start[:1], given.take(np.array([0]))).shape[1]))
+    shift = ndtri(even(problem.residuals(start[:1], given.take([0])).shape[1]))
     if problem.squares and (any(problem.squares.summed) or not any(problem.squares.noise)):
         # Half a count more in all, so that "none seen" does not become "none possible".
-        mean = problem.expected(problem.draws(optimum.rows))[rows] + 0.5 / len(problem.counts)
-        given = replace(
-            given, counts=sample_counts(mean, problem.dispersion(given.dispersion), rng)
-        )
+        mean = problem.expected_at(optimum.rows)[rows] + 0.5 / len(problem.counts)
+        counts = sample_counts(mean, problem.dispersion(given.dispersion), rng)
+        given = replace(given, counts=counts)
         shift[:, : len(problem.counts)] = 0
 
     # A faint pull towards a random point spreads the draws over whatever nothing else decides.

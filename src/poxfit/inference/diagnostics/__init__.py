@@ -1,1 +1,0 @@
-"""What a fit cannot tell, or gets wrong."""
