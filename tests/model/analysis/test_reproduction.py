@@ -163,6 +163,46 @@ def test_rt_of_sir_is_r0_times_the_susceptible_share(textbook):
     assert rt == pytest.approx(3 * solution.state("S") / 1e6)
 
 
+@pytest.mark.parametrize("share", ["(1 - (S + R) / N)", "(1 - S / N - R / N)", "(N - S - R) / N"])
+def test_rt_is_the_same_when_the_infected_are_written_as_the_rest(textbook, share):
+    model = textbook("sir", ("beta * I / N", f"beta * {share}"))
+    solution = model.solve(np.arange(0, 600, 20), model.values())
+    rt = effective_reproduction(solution, model.values(), {})
+    assert rt == pytest.approx(3 * solution.state("S") / 1e6, rel=1e-5)
+
+
+def test_rt_of_a_saturating_rate_is_the_same_with_the_infected_under_the_line(textbook):
+    model = textbook("sir", ("beta * I / N", "beta / (1 + population / I)"))
+    solution = model.solve(np.arange(0, 200, 20), model.values())
+    wanted = 3 * solution.state("S") / (1e6 + solution.state("I"))
+    assert effective_reproduction(solution, model.values(), {}) == pytest.approx(wanted, rel=1e-5)
+
+
+@pytest.mark.parametrize("other", ["1e-6", "beta * I / N"])
+def test_a_rate_that_r0_or_rt_would_count_only_in_part_is_refused(textbook, other):
+    model = textbook("sir", ("beta * I / N", f"beta * (1 - (S + R) / N) + {other}"))
+    with pytest.raises(InputError, match=r"flows\.infection: .* with I as a factor"):
+        r0(model)
+
+
+@pytest.mark.parametrize(
+    "infected", ["I^1.1", "log(1 + I)", "(1 - exp(-I))", "I * I", "I / (1 + I)", "max(I - 5, 0)"]
+)
+def test_a_rate_that_names_its_infected_is_not_refused(textbook, infected):
+    model = textbook("sir", ("beta * I / N", f'"beta * {infected} / N"'))
+    slope_at_0 = 0 if infected in ("I^1.1", "I * I", "max(I - 5, 0)") else 1
+    assert r0(model).observed == pytest.approx([3 * slope_at_0])
+
+
+@pytest.mark.parametrize("spillover", ["0.01 * S / N", "1e-6 * S * (1 - R / N)"])
+def test_spillover_that_the_infected_dilute_is_no_part_of_rt(textbook, spillover):
+    flow = f"flows:\n  spill: {{from: S, to: I, rate: {spillover}, new_infection: true}}"
+    model = textbook("sir", ("flows:", flow))
+    solution = model.solve(np.arange(0, 200, 20), model.values())
+    rt = effective_reproduction(solution, model.values(), {})
+    assert rt == pytest.approx(3 * solution.state("S") / 1e6, rel=1e-12)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),

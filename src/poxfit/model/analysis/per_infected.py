@@ -4,7 +4,7 @@ A plain derivative would count the effect of one more case on all the others: of
 it is beta (N - 2 I) / N. Here it passes only through the factor that counts the infected.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,12 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from poxfit.model.active import with_zeros
+from poxfit.model.analysis.complex_step import STEP
 from poxfit.model.analysis.next_generation import Slopes
 from poxfit.model.model import Model, Values
 from poxfit.model.spec.equations import Equations
 from poxfit.model.spec.formulas.expressions import NUMERIC, Operations
 
 Numbers = np.ndarray | float
+ROUNDING = 1e-12  # of a rate, over what it would be with as many infected as there are people
 
 
 class Term(NamedTuple):
@@ -130,6 +132,34 @@ def per_infected_slopes(model: Model, point: Values) -> Slopes:
     off = frozenset(name for name in _switches(model) if not np.any(point[name]))
     terms = {name: Term(value, {}) for name, value in point.items()}
     terms |= {n: Term(point[n], {n: 1.0}, counts=True) for n in model.file.infected if n in point}
+    equations = _of_infection(model, off)
     with np.errstate(all="ignore"):
-        rates = _of_infection(model, off).rates(terms, _OPERATIONS)
-    return {name: rate.slopes for name, rate in rates.items()}
+        return {
+            name: rate.slopes or _through_denominator(equations, name, model.file.infected, point)
+            for name, rate in equations.rates(terms, _OPERATIONS).items()
+        }
+
+
+def _through_denominator(
+    equations: Equations, flow: str, infected: Collection[str], point: Values
+) -> dict[str, Numbers]:
+    """Of a rate that counts the infected without naming them, as beta S (1 - (S + R) / N) does.
+
+    It is shared among them by its derivatives. Nothing, for one that goes on without them.
+    """
+    if not (drivers := sorted(equations.inputs([flow]) & set(infected))):
+        return {}
+    alone = equations.only([flow])
+
+    def rate(sizes: Values) -> np.ndarray:
+        return alone.rates({**point, **sizes})[flow]
+
+    people = sum(point[name] for name in equations.compartments if name in point)
+    scale = np.abs(rate(dict.fromkeys(drivers, people)))
+    if np.any(np.abs(rate(dict.fromkeys(drivers, np.zeros(1)))) > ROUNDING * scale):
+        return {}
+    derivatives = {name: np.imag(rate({name: point[name] + 1j * STEP})) / STEP for name in drivers}
+    linear = sum(derivatives[name] * point[name] for name in drivers)
+    # With next to nobody infected the rate is lost in rounding, and the derivatives are exact.
+    factor = np.where(np.abs(linear) > ROUNDING**0.5 * scale, rate({}) / linear, 1)
+    return {name: derivative * factor for name, derivative in derivatives.items()}

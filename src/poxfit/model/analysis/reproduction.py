@@ -20,6 +20,8 @@ from poxfit.model.model import Courses, Model, Solution, Values
 from poxfit.model.spec.hosts import reachable
 
 AT_ONCE = 5_000_000  # numbers in the matrices and rates, which then take some 200 MB
+# Cases change spillover a little, by way of N. This many times that is spread among people.
+BEYOND_SPILLOVER = 100
 
 
 @dataclass(frozen=True)
@@ -39,15 +41,23 @@ def require_infection(model: Model) -> None:
             f"{model.source}: flows: none has `new_infection: true`, so there is no R0. "
             "Mark the flows that infect, and list their compartments under `infected`."
         )
-    if unlisted := next(_unlisted_infected(model), None):
+    point = disease_free_point(model, model.values())
+    if unlisted := next(_unlisted_infected(model, point), None):
         flow, name = unlisted
         raise InputError(
             f"{model.source}: infected: '{name}' keeps infection going, through the flow "
             f"'{flow}', so R0 must count it. Add it to the list."
         )
+    if hidden := next(_hidden_infected(model, point), None):
+        flow, name = hidden
+        raise InputError(
+            f"{model.source}: flows.{flow}: part of its rate rises with {name} only by way of a "
+            f"denominator, so R0 or Rt would miss it. Write that part with {name} as a factor, "
+            f"like {name} / N, or make it a flow of its own."
+        )
 
 
-def _unlisted_infected(model: Model) -> Iterator[tuple[str, str]]:
+def _unlisted_infected(model: Model, point: Values) -> Iterator[tuple[str, str]]:
     """Flows into `infected`, each with an unlisted compartment that infection fills to drive it."""
     flows, infected = model.file.flows, set(model.file.infected)
     moves = [(flow.source, flow.target) for flow in flows.values()]
@@ -59,7 +69,6 @@ def _unlisted_infected(model: Model) -> Iterator[tuple[str, str]]:
     ]
     suspects = reachable(infected, moves + shed) - infected
     suspects -= {flow.source for flow in flows.values() if flow.new_infection}
-    point = disease_free_point(model, model.values())
     for name in model.compartments:
         if name in suspects and not point[name].any():
             with np.errstate(all="ignore"):
@@ -67,6 +76,23 @@ def _unlisted_infected(model: Model) -> Iterator[tuple[str, str]]:
             for flow, rate in rates.items():
                 # The rate is nil without that compartment, and rises with it.
                 if flows[flow].target in infected and np.imag(rate) > np.abs(np.real(rate)):
+                    yield flow, name
+
+
+def _hidden_infected(model: Model, point: Values) -> Iterator[tuple[str, str]]:
+    """Infections, each with a compartment that drives it more than its rate per person shows."""
+    flows, shown = model.file.flows, per_infected_slopes(model, point)
+    # A power, such as I^1.1, has no slope at 0 to compare with.
+    smooth = (name for name in shown if not model.equations.only([name]).uses("**", "sqrt"))
+    infections = model.equations.only(name for name in smooth if flows[name].new_infection)
+    people = sum(point[name] for name in model.compartments)
+    for name in model.file.infected:
+        with np.errstate(all="ignore"):
+            rates = infections.rates({**point, name: nudged(point[name], np.ones(1))})
+            for flow, rate in rates.items():
+                whole, counted = slope(rate), shown[flow].get(name, 0)
+                matters = (whole - counted) * people > BEYOND_SPILLOVER * np.abs(np.real(rate))
+                if np.any(matters & ~np.isclose(whole, counted, rtol=1e-6, atol=1e-15)):
                     yield flow, name
 
 
