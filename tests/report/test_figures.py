@@ -14,8 +14,9 @@ from matplotlib.text import Text
 
 from poxfit.inference.parameters import Scale
 from poxfit.language import languages, speaking
-from poxfit.report.charts.chart import BLUE, ORANGE, RED, Dots, Line, Shape, Sheet
-from poxfit.report.figures import plots
+from poxfit.report.charts.chart import Chart, Sheet
+from poxfit.report.charts.colours import BLUE, ORANGE, RED
+from poxfit.report.charts.ticks import days
 from poxfit.report.figures.catalogue import FIGURES, draw, draw_all, image
 from poxfit.report.figures.drawing.painting import figure
 from poxfit.report.html.embedding import picture
@@ -39,12 +40,12 @@ def faults(sheet):
 
 
 def points(panel, kind, colour=None):
-    marks = (each for each in panel.marks if isinstance(each, kind))
+    marks = (each for each in panel.marks if each.kind == kind)
     return np.array([it for each in marks if colour in (None, each.colour) for it in each.points])
 
 
 def test_users_text_stays_text_in_the_files_and_on_the_page_and_the_bytes_are_the_same():
-    sheet = Sheet(AWKWARD + "\x07", AWKWARD, [plots.plot("", [], (0, 1), (0, 25_000))])
+    sheet = Sheet(AWKWARD + "\x07", AWKWARD, [Chart().frame((0, 1), (0, 25_000))])
     drawn = image(sheet)
     assert drawn == image(sheet) and drawn.png.startswith(b"\x89PNG") and drawn.alt == AWKWARD
     address = picture(drawn).address
@@ -53,10 +54,20 @@ def test_users_text_stays_text_in_the_files_and_on_the_page_and_the_bytes_are_th
 
 
 def test_a_line_is_cut_where_it_leaves_the_plot_and_has_a_gap_where_it_is_unknown():
-    marks = plots.line([0, 1, 2, 3, 4, 5], [40, 0, 40, np.nan, 1, 2], BLUE)
-    first, second = plots.plot("", marks, (0, 5), (0, 10)).marks
-    np.testing.assert_allclose([first.points[0][0], first.points[-1][0]], [0.75, 1.25], atol=0.02)
-    assert second.points == [(4, 1), (5, 2)]
+    chart = Chart()
+    chart.line([0, 1, 2, 3, 4, 5], [40, 0, 40, np.nan, 1, 2], BLUE)
+    first, second = chart.frame((0, 5), (0, 10)).marks[0].pieces()
+    assert first == [[0.75, 10], [1, 0], [1.25, 10]]
+    assert second == [[4, 1], [5, 2]]
+
+
+def test_a_band_and_bars_leave_out_what_is_unknown():
+    chart = Chart()
+    chart.band([0, 1, 2, 3, 4], 0, [1, 2, np.nan, 3, 4])
+    chart.bars([5, np.nan], np.arange(2), 1, BLUE)
+    band, bars = (mark.pieces() for mark in chart.marks)
+    assert [{x for x, _ in ring} for ring in band] == [{0, 1}, {3, 4}]
+    assert bars == [[[0, -0.5], [0, 0.5], [5, 0.5], [5, -0.5], [0, -0.5]]]
 
 
 @pytest.mark.slow
@@ -77,23 +88,23 @@ def test_no_label_overlaps_another_or_leaves_the_figure(town, language):
 def test_the_fit_figure_shows_the_reported_counts_in_their_weeks(town):
     counts = town.table("counts")
     cases, totals, deaths, _ = draw("fit", town).panels
-    ends = plots.days(counts["end"])
+    ends = days(counts["end"])
     for panel, x, y in (
         (cases, ends - 3, counts.cases),
         (totals, ends, counts.cases.cumsum()),
         (deaths, ends - 3, counts.deaths),
     ):
-        np.testing.assert_array_equal(sorted(points(panel, Dots).tolist()), np.c_[x, y])
+        np.testing.assert_array_equal(sorted(points(panel, "dots").tolist()), np.c_[x, y])
 
 
 @pytest.mark.slow
 def test_counts_of_uneven_periods_are_drawn_per_day(small):
-    days = np.array([1, 4, 7] * 4)
-    ends = pd.Timestamp("2024-02-05") + pd.to_timedelta([0, *days.cumsum()], "D")
-    data = pd.DataFrame({"start": ends[:-1].shift(1, "D"), "end": ends[1:], "cases": 9 * days})
+    lengths = np.array([1, 4, 7] * 4)
+    ends = pd.Timestamp("2024-02-05") + pd.to_timedelta([0, *lengths.cumsum()], "D")
+    data = pd.DataFrame({"start": ends[:-1].shift(1, "D"), "end": ends[1:], "cases": 9 * lengths})
     panel = draw("fit", small(data).run.results).panels[0]
     assert panel.title.startswith("Cases per day")
-    np.testing.assert_allclose(points(panel, Dots)[:, 1], 9)
+    np.testing.assert_allclose(points(panel, "dots")[:, 1], 9)
 
 
 @pytest.mark.slow
@@ -109,7 +120,7 @@ def test_a_prior_is_drawn_as_the_model_file_states_it(small, small_model):
 def test_each_prcc_bar_stands_beside_its_own_parameter(town):
     panel = draw("prcc", town).panels[0]
     names = dict(panel.y_ticks)
-    rings = [ring for each in panel.marks[1:] if isinstance(each, Shape) for ring in each.rings]
+    rings = [ring for each in panel.marks[1:] if each.kind == "area" for ring in each.pieces()]
     bars = {names[round(np.mean(ring, axis=0)[1])]: ring[2][0] for ring in rings}
     assert bars == dict(town.rows("prcc", output="r0")[["parameter", "prcc"]].to_numpy())
 
@@ -121,10 +132,10 @@ def test_contours_of_r0_follow_its_formula(town, altered):
     tables = {"r0_contour": pd.DataFrame(names | {"x": x, "y": y, "r0": x / y})}
     sheet = draw("r0_contour", altered(town, sensitivity={"tables": tables}))
     (panel,), meaning = sheet.panels, {colour: words for words, colour in sheet.keys}
-    np.testing.assert_allclose(*points(panel, Line, RED).T)
-    assert points(panel, Dots, ORANGE)[0, 1] == 0.14
-    shapes = (each for each in panel.marks if isinstance(each, Shape))
-    (under,) = (each for each in shapes if Path(each.rings[0]).contains_point((0.44, 0.2)))
+    np.testing.assert_allclose(*points(panel, "line", RED).T)
+    assert points(panel, "dots", ORANGE)[0, 1] == 0.14
+    shapes = (each for each in panel.marks if each.kind == "area")
+    (under,) = (each for each in shapes if Path(each.pieces()[0]).contains_point((0.44, 0.2)))
     assert meaning[under.colour] == "2 to 2.5"
 
 

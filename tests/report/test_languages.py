@@ -13,7 +13,6 @@ from matplotlib.text import Text
 import poxfit
 from poxfit import language
 from poxfit.errors import InputError
-from poxfit.report.charts.chart import Label
 from poxfit.report.charts.layout import laid_out
 from poxfit.report.figures.catalogue import FIGURES, draw
 from poxfit.report.html.page import LIBRARIES, short_summary
@@ -64,8 +63,7 @@ def test_no_english_bypasses_the_catalogue(
 ):
     texts = []
     for sheet in filter(None, (draw(name, town) for name in FIGURES)):
-        labels = (each for each in laid_out(sheet).all_marks() if isinstance(each, Label))
-        texts += [sheet.alt, *(each.words for each in labels)]
+        texts += [sheet.alt, *(each.words for each in laid_out(sheet).labels)]
     results = altered(town, figures=None)  # they were drawn in English
     texts += [visible(written("html", results)[0].read_text()), visible(short_summary([results]))]
     for every in ([results], districts):

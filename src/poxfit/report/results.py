@@ -22,10 +22,9 @@ from poxfit.language import spaced, term
 from poxfit.model.model import Model, Values
 from poxfit.notices import Notice
 from poxfit.report import wording
-from poxfit.report.charts.chart import shorten
 from poxfit.report.figures.drawing.images import Figures, Image
 from poxfit.result import Result
-from poxfit.tables import typed, with_days
+from poxfit.tables import typed
 
 LONGEST_TITLE = 60
 ResultT = TypeVar("ResultT", bound=Result)
@@ -64,6 +63,15 @@ class Results:
         return self.of("fit", FitResult)
 
     @property
+    def scenarios(self) -> ScenarioResult:
+        return self.of("scenarios", ScenarioResult)
+
+    @property
+    def weighs_measures(self) -> bool:
+        """Whether there are scenarios, of a fit that may be used."""
+        return self.done("scenarios") and not self.fit.disqualified
+
+    @property
     def situation(self) -> Situation | None:
         """None if the counts could not be read, or have no cases in them."""
         return self.of("incidence", Outbreak).situation if self.done("incidence") else None
@@ -92,13 +100,11 @@ class Results:
     @cached_property
     def best_measure(self) -> BestMeasure | None:
         """None if no measure averts a case, or the fit may not be used."""
-        if not self.done("scenarios") or self.fit.disqualified:
-            return None
-        return best_measure(self.of("scenarios", ScenarioResult))
+        return best_measure(self.scenarios) if self.weighs_measures else None
 
     @property
     def horizon(self) -> pd.Timestamp:
-        return pd.Timestamp(self.of("scenarios", ScenarioResult).horizon)
+        return pd.Timestamp(self.scenarios.horizon)
 
     @property
     def images(self) -> Mapping[str, Image]:
@@ -122,7 +128,7 @@ class Results:
     @property
     def title(self) -> str:
         """The place, for a reader."""
-        return shorten(wording.place(self.reading.location or self.name), LONGEST_TITLE)
+        return wording.shorten(wording.place(self.reading.location or self.name), LONGEST_TITLE)
 
     @property
     def place_key(self) -> str:
@@ -159,9 +165,7 @@ class Results:
         return table
 
     def series(self, name: str) -> pd.DataFrame:
-        """The rows of fitted.csv for one series, with each period's length in `days`."""
-        rows = self.rows("fitted", series=name)
-        return with_days(rows)
+        return self.rows("fitted", series=name)
 
     def counted_by(self, series: str) -> str:
         """What it counts, in words."""

@@ -213,6 +213,25 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def shorten(text: str, most: int = 30) -> str:
+    """Cut in the middle, since long names tend to differ at their ends."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
+
+
+def named(name: str, text: object) -> str:
+    return say("{name}: {text}", name=name, text=text)
+
+
+def per(series: str, days: float) -> str:
+    """`Cases per week`."""
+    return capital(say("{series} per {span}", series=spaced(series), span=span(days)))
+
+
+def averted(outcome: str) -> str:
+    return capital(say("{outcome} averted", outcome=spaced(outcome)))
+
+
 def status(code: str) -> str:
     """Of a parameter."""
     return say(_STATUSES[code])

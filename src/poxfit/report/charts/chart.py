@@ -1,77 +1,85 @@
-"""A chart, in the coordinates of its data. Sizes are in points."""
+"""A drawing in the coordinates of its data. Draw on it, and then frame it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from math import ceil, floor, log10
-from unicodedata import east_asian_width
+from typing import Self
 
-from poxfit.language import local_date
+import numpy as np
 
-# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
-PALE_BLUE, PALE_GREY, WHITE = "#C4DFEF", "#DDE0E3", "#FFFFFF"
-QUIET = "#59636E"
-PALETTE = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
-LETTER = 4.6  # the width of one, in a label
-WIDTH = 518  # a journal's full page
+from poxfit.language import say
+from poxfit.report.charts.colours import GREY, PALE_GREY, QUIET
+from poxfit.report.charts.drawing import Drawing, Label, Mark, Point, width_of
+from poxfit.report.charts.ticks import Tick, count_ticks, date_ticks, number_ticks
+from poxfit.report.wording import shorten
 
-Point = tuple[float, float]
-Tick = tuple[float, str]
+WIDTH = 518  # points: a journal's full page
+HEADROOM = 1.7  # times the highest count: a range that goes further would flatten the curve
+Keys = Sequence[tuple[str, str]]  # the meaning of each colour
 
 
-@dataclass(frozen=True)
-class Shape:
-    rings: Sequence[Sequence[Point]]
-    colour: str
-    outlined: bool = False
-    name: str = ""
-    link: str = ""  # the analysis whose story a tap opens
-
-
-@dataclass(frozen=True)
-class Line:
-    points: Sequence[Point]
-    colour: str
-    width: float = 1.6
-
-
-@dataclass(frozen=True)
-class Dots:
-    points: Sequence[Point]
-    colour: str
-    width: float
-
-
-Mark = Shape | Line | Dots
-
-
-@dataclass(frozen=True)
-class Label:
-    at: Point
-    words: str
-    anchor: float = 0.5  # 0 if it starts there, and 1 if it ends there
-    size: float = 7.5
-    colour: str = INK
-    bold: bool = False
-
-
-@dataclass(frozen=True)
-class Chart:
-    title: str
-    alt: str
-    x_range: Point  # left and right
-    y_range: Point  # bottom and top. No mark goes beyond these.
-    height: float  # of the plot alone
-    marks: Sequence[Mark]
-    keys: Sequence[tuple[str, str]] = ()  # the meaning of each colour
-    x_ticks: Sequence[Tick] = ()
-    y_ticks: Sequence[Tick] = ()
-    labels: Sequence[Label] = ()
-    is_map: bool = False  # it keeps its proportions, where any other fills the width
+@dataclass
+class Chart(Drawing):
+    title: str = ""
+    height: float = 110  # of the plot alone
     x_label: str = ""
     y_label: str = ""  # it stands above the plot
+    alt: str = ""
+    keys: Keys = ()
+    x_range: Point = (0, 1)  # left and right
+    y_range: Point = (0, 1)  # bottom and top
+    x_ticks: Sequence[Tick] = ()
+    y_ticks: Sequence[Tick] = ()
+    is_map: bool = False  # it keeps its proportions, where any other fills the width
+
+    def frame(self, x: Point, y: Point) -> Self:
+        """What lies beyond these ranges is cut off. An axis with no ticks yet gets numbers."""
+        self.x_range, self.y_range = x, y
+        self.x_ticks = self.x_ticks or number_ticks(*x)
+        self.y_ticks = self.y_ticks or number_ticks(min(y), max(y))
+        self.marks = [it._replace(points=_within(it, x, y)) for it in self.marks]
+        return self
+
+    def frame_tightly(self) -> Self:
+        """With just the room for its marks."""
+        low, high = self.extent()
+        if 0 < low[1] < high[1] / 20:  # so near 0 that it would be read as 0
+            low[1] = 0
+        x, y = zip(low, np.where(high > low, high, low + 1), strict=True)
+        return self.frame(x, y)
+
+    def frame_rows(self, x: Point, names: Sequence[str], named: bool = True) -> Self:
+        """A row for each name, the first on top."""
+        self.y_ticks = list(enumerate(shorten(name, 26) if named else "" for name in names))
+        self.height = 12 * len(names) + 6
+        return self.frame(x, (len(names) - 0.4, -0.6))
+
+    def frame_days(self, y: Point | None = None, most_dates: int = 5) -> Self:
+        """From 0, with room for the lines, and for the bands unless they would flatten those."""
+        (first, least), (last, reach) = self.extent() if self.marks else ((1, 0), (1, 0))
+        last = max(last, first + 1)
+        likely = max([0, *(np.nanmax(it.points[:, 1]) for it in self.marks if it.kind != "area")])
+        top = 1.05 * max(likely, min(reach, HEADROOM * max(likely, 2))) or 1
+        if not y and reach > top:
+            self.labels.append(Label((first, top), say("the band goes higher"), 0, 6.5, QUIET))
+        self.x_ticks = date_ticks(first, last, most_dates)
+        return self.frame((first, last), y or (min(0, least), top))
+
+    def frame_counts(self, x: Point, last_day: float, top: float) -> None:
+        """By day, and in whole people up to a round number that reaches `top`."""
+        self.x_ticks, self.y_ticks = date_ticks(x[0], last_day), count_ticks(top)
+        self.frame(x, (0, self.y_ticks[-1][0]))
+
+    def extent(self) -> tuple[np.ndarray, np.ndarray]:
+        """The least x and y of its marks, and the greatest."""
+        points = np.vstack([mark.points for mark in self.marks])
+        points = points[np.isfinite(points).all(axis=1)]
+        return points.min(axis=0), points.max(axis=0)
+
+    def mark_day(self, day: date, colour: str = GREY) -> None:
+        """With an upright line, if it lies within the frame."""
+        if self.x_range[0] <= day.toordinal() <= self.x_range[1]:
+            self.line(day.toordinal(), self.y_range, colour, 0.8)
 
     @property
     def aspect(self) -> float:
@@ -91,9 +99,31 @@ class Chart:
         """From 0 at the top to 1 at the bottom."""
         return (y - self.y_range[1]) / (self.y_range[0] - self.y_range[1])
 
+    def placed(self, corner: Point, size: Point) -> list[Mark]:
+        """Its rules and marks, in a box of that size and with that top left corner."""
+        (left, right), (bottom, top) = self.x_range, self.y_range
+        rules, heights = Drawing(), [at for at, _ in self.y_ticks]
+        rules.segments(left, heights, right, heights, PALE_GREY, 0.4)
+        scale = np.divide(size, (right - left, bottom - top))
+        marks = rules.marks + self.marks
+        return [it._replace(points=corner + scale * (it.points - (left, top))) for it in marks]
+
     def sheet(self, title: str | None = None, width: float = WIDTH) -> "Sheet":
         panels = [replace(self, title="", keys=())]
         return Sheet(title or self.title, self.alt, panels, self.keys, width=width, title_size=9)
+
+
+def _within(mark: Mark, x: Point, y: Point) -> np.ndarray:
+    if mark.kind != "line":
+        return mark.points.clip((min(x), min(y)), (max(x), max(y)))
+    # It ends where it leaves the frame, and begins again where it comes back.
+    steps, up = np.arange(len(mark.points)), mark.points[:, 1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = np.subtract.outer(y, up[:-1]) / np.diff(up)  # of each step, to the bottom and top
+    at = np.union1d(steps, (steps[:-1] + shares)[(shares > 0) & (shares < 1)])
+    across, up = (np.interp(at, steps, each) for each in mark.points.T)
+    inside = up.clip(min(y), max(y))
+    return np.column_stack([across, np.where(np.isclose(up, inside), inside, np.nan)])
 
 
 @dataclass(frozen=True)
@@ -103,62 +133,9 @@ class Sheet:
     title: str
     alt: str
     panels: Sequence[Chart | None]
-    keys: Sequence[tuple[str, str]] = ()
+    keys: Keys = ()
     columns: int = 1
     note: str = ""
     warning: str = ""
     width: float = WIDTH
     title_size: float = 10
-
-
-def width_of(words: str) -> float:
-    return LETTER * sum(2 if east_asian_width(each) == "W" else 1 for each in words)
-
-
-def box(left: float, right: float, bottom: float, top: float) -> list[Point]:
-    return [(left, bottom), (left, top), (right, top), (right, bottom)]
-
-
-def round_numbers(top: float) -> list[int]:
-    """Two to five whole steps from 0, that reach `top`."""
-    top = max(top, 2)
-    unit = 10 ** max(floor(log10(top / 5)), 0)
-    step = next(size * unit for size in (1, 2, 5, 10) if top <= 5 * size * unit)
-    return [step * index for index in range(ceil(top / step) + 1)]
-
-
-def _round_dates(first: date, last: date, most: int) -> list[date]:
-    """Days, Mondays, or the first days of months or years: the closest that are few enough."""
-    days = range(first.toordinal(), last.toordinal() + 1)
-    for step in (1, 2, 3, 7, 14):
-        if len(days) <= most * step:
-            return [date.fromordinal(day) for day in days if (day - 1) % step == 0]
-    months = range(12 * first.year + first.month - (first.day == 1), 12 * last.year + last.month)
-    steps = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)
-    step = next((each for each in steps if len(months) <= most * each), 1200)
-    return [date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
-
-
-def _date_labels(days: Sequence[date]) -> list[str]:
-    """With the year after the first, and wherever it changes."""
-    if all(day.day == day.month == 1 for day in days):
-        return [str(day.year) for day in days]
-    pattern = "LLL" if all(day.day == 1 for day in days) else "d MMM"
-    labels, year = [], None
-    for day in days:
-        label = local_date(day, pattern)
-        labels.append(label if day.year == year else f"{label} {day.year}")
-        year = day.year
-    return labels
-
-
-def date_ticks(first: date, last: date, most: int = 6) -> list[Tick]:
-    """On an axis of ordinals."""
-    days = _round_dates(first, last, most)
-    return list(zip(map(date.toordinal, days), _date_labels(days), strict=True))
-
-
-def shorten(text: str, most: int = 30) -> str:
-    """Cut in the middle, since long names tend to differ at their ends."""
-    text = " ".join(text.split())
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"

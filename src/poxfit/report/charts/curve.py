@@ -2,109 +2,107 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
 
-from poxfit.answers.rounding import known
+import numpy as np
+
 from poxfit.counts.counts import CASES
 from poxfit.incidence.incidence import Status
-from poxfit.language import later, say, spaced
+from poxfit.language import later, say
 from poxfit.report import wording
-from poxfit.report.charts import chart
-from poxfit.report.charts.chart import Chart, Line, Point, Shape, box
+from poxfit.report.charts.chart import HEADROOM, Chart
+from poxfit.report.charts.colours import BLUE, GREY, INK, ORANGE, PALE_BLUE, RED
 from poxfit.report.results import Results
 
 LONGEST, FEWEST_PERIODS, MOST_PERIODS = 366, 12, 120  # the first in days
-HEADROOM = 1.7  # times the highest count: a range that goes further would flatten the curve
 GAP = 0.07  # of a bar, on each side
+COUNTS = ("reported", "value", "low", "high")  # `value` is the final count
+# A period, between two ordinals.
+BAR = np.dtype([("left", int), ("right", int), ("status", "O"), *((it, float) for it in COUNTS)])
 _KEYS = {
-    chart.GREY: later("reported"),
-    chart.RED: later("in doubt"),
-    chart.ORANGE: later("not yet reported"),
-    chart.BLUE: later("forecast"),
+    GREY: later("reported"),
+    RED: later("in doubt"),
+    ORANGE: later("not yet reported"),
+    BLUE: later("forecast"),
 }
-
-
-class Bar(NamedTuple):
-    """A period, with its counts as they are drawn."""
-
-    left: int  # ordinals
-    right: int
-    status: str
-    reported: float
-    value: float  # the final count
-    low: float
-    high: float
-
-    def up_to(self, top: float, bottom: float = 0) -> list[Point]:
-        gap = GAP * (self.right - self.left)
-        return box(self.left + gap, self.right - gap, bottom, top)
 
 
 def epidemic_curve(
     results: Results, height: float, periods: int = MOST_PERIODS, longest: int = LONGEST
 ) -> Chart | None:
     """Of the last year. Without counts of cases, it is of the first series that has any."""
-    series, past, ahead = _bars(results)
-    if not past:
+    series, bars, ended = _bars(results)
+    if not ended:
         return None
-    within = sum(each.left >= past[-1].right - longest for each in past)
-    past = past[-min(max(within, FEWEST_PERIODS), periods) :]
-    is_level = series != CASES and results.is_level(series)
-    days, alike = drawn_per([each.right - each.left for each in past + ahead])
-    if not (alike or is_level):
-        past, ahead = ([_scaled(each, days) for each in bars] for bars in (past, ahead))
+    within = np.sum(bars["left"][:ended] >= bars["right"][ended - 1] - longest)
+    shown = min(max(within, FEWEST_PERIODS), periods, ended)
+    bars = bars[ended - shown :]
+    lengths = bars["right"] - bars["left"]
+    days, alike = drawn_per(lengths.tolist())
+    if not (alike or is_prevalence(results, series)):
+        for name in COUNTS:
+            bars[name] = bars[name] * days / lengths
+    past, ahead = bars[:shown], bars[shown:]
 
-    likely = max([1, *filter(known, (n for b in past + ahead for n in (b.reported, b.value)))])
-    reach = max(filter(known, [likely, *(each.high for each in past + ahead)]))
-    levels = chart.round_numbers(min(reach, HEADROOM * likely))
-    marks = [*_counts(past, levels[-1]), *_forecast(ahead, levels[-1])]
-    used = {mark.colour for mark in marks}
-    keys = [(say(words), colour) for colour, words in _KEYS.items() if colour in used]
-    if ahead:
-        cut = max(each.high for each in ahead) > levels[-1]
-        words = say("95% range, which goes higher") if cut else say("95% range")
-        keys.append((words, chart.PALE_BLUE))
-
-    title = say("{series} per {span}", series=spaced(series), span=wording.span(days))
-    title = wording.capital(results.counted_by(series) if is_level else title)
-    first, last = past[0].left, (ahead or past)[-1].right
-    alt = say(
+    chart = Chart(counts_title(results, series, days), height)
+    first, last = bars["left"][0], bars["right"][-1]
+    likely = np.nanmax([1, *bars["reported"], *bars["value"]])
+    reach = np.nanmax([likely, *bars["high"]])
+    _draw(chart, past, ahead)
+    chart.frame_counts((first, last), last - 1, min(reach, HEADROOM * likely))
+    used = {mark.colour for mark in chart.marks}
+    chart.keys = [(say(words), colour) for colour, words in _KEYS.items() if colour in used]
+    if len(ahead):
+        chart.keys.append(range_key(chart, ahead["high"].max()))
+    chart.alt = say(
         "{title} in {place}, from {start} to {end}. The highest is {most}.",
-        title=title,
+        title=chart.title,
         place=results.title,
         start=wording.day(date.fromordinal(first)),
-        end=wording.day(date.fromordinal(past[-1].right - 1)),
-        most=wording.number(round(max(filter(known, [0, *(each.reported for each in past)])))),
+        end=wording.day(date.fromordinal(past["right"][-1] - 1)),
+        most=wording.number(round(np.nanmax([0, *past["reported"]]))),
     )
-    return Chart(
-        title=title,
-        alt=alt,
-        x_range=(first, last),
-        y_range=(0, levels[-1]),
-        height=height,
-        marks=marks,
-        keys=keys,
-        x_ticks=chart.date_ticks(date.fromordinal(first), date.fromordinal(last - 1)),
-        y_ticks=[(level, wording.number(level)) for level in levels],
-    )
+    return chart
 
 
-def _bars(results: Results) -> tuple[str, list[Bar], list[Bar]]:
-    """The series, its past periods, and the coming ones."""
+def _bars(results: Results) -> tuple[str, np.ndarray, int]:
+    """The series, its periods, and how many of them are past."""
     if situation := results.situation:
-        table = results.table("incidence")[["start", "end", *Bar._fields[2:]]]
-        rows = table.itertuples(index=False)
-        bars = [Bar(start.toordinal(), end.toordinal() + 1, *rest) for start, end, *rest in rows]
-        past = [each for each in bars if each.left <= situation.end.toordinal()]
-        return CASES, past, bars[len(past) :] if situation.coming else []
-    counts = results.reading.counts
-    series = next((name for name in counts.series if counts.total(name)), CASES)
-    past = [
-        Bar(period.start.toordinal(), period.end.toordinal() + 1, Status.FINAL, *[count] * 4)
-        for period in counts.periods
-        if period.start and (count := period.counts.get(series)) is not None
-    ]
-    return series, past, []
+        series, table = CASES, results.table("incidence")
+        rows = list(zip(*(table[it] for it in ("start", "end", "status", *COUNTS)), strict=True))
+        ended = sum(start.date() <= situation.end for start, *_ in rows)
+        rows = rows if situation.coming else rows[:ended]
+    else:
+        counts = results.reading.counts
+        series = next((name for name in counts.series if counts.total(name)), CASES)
+        rows = [
+            (period.start, period.end, Status.FINAL, *[count] * len(COUNTS))
+            for period in counts.periods
+            if period.start and (count := period.counts.get(series)) is not None
+        ]
+        ended = len(rows)
+    bars = [(start.toordinal(), end.toordinal() + 1, *rest) for start, end, *rest in rows]
+    return series, np.array(bars, BAR), ended
+
+
+def _draw(chart: Chart, past: np.ndarray, ahead: np.ndarray) -> None:
+    left, right, reported = past["left"], past["right"], np.nan_to_num(past["reported"])
+    doubtful = past["status"] == Status.DOUBTFUL
+    unfinished = ~doubtful & (past["value"] > reported)
+    sides = left + GAP * (right - left), right - GAP * (right - left)
+    for colour, own in ((GREY, ~doubtful), (RED, doubtful)):
+        chart.boxes(sides, (0, np.where(own & (reported > 0), reported, np.nan)), colour)
+    chart.boxes(sides, (reported, np.where(unfinished, past["value"], np.nan)), ORANGE)
+    middle = np.where(unfinished, (left + right) / 2, np.nan)
+    chart.segments(middle, past["low"], middle, past["high"], INK, 0.5)
+
+    x, steps = np.column_stack([ahead["left"], ahead["right"]]).ravel(), ahead.repeat(2)
+    chart.band(x, steps["low"], steps["high"])
+    chart.line(x, steps["value"], BLUE)
+
+
+def range_key(chart: Chart, reach: float) -> tuple[str, str]:
+    is_cut = reach > chart.y_range[1]
+    return say("95% range, which goes higher") if is_cut else say("95% range"), PALE_BLUE
 
 
 def drawn_per(days: Sequence[int]) -> tuple[float, bool]:
@@ -115,27 +113,11 @@ def drawn_per(days: Sequence[int]) -> tuple[float, bool]:
     return next((size for size in (365, 30, 7) if size <= 1.5 * usual), 1), False
 
 
-def _scaled(bar: Bar, days: float) -> Bar:
-    return Bar(*bar[:3], *(count * days / (bar.right - bar.left) for count in bar[3:]))
+def is_prevalence(results: Results, series: str) -> bool:
+    return series != CASES and results.is_level(series)
 
 
-def _counts(past: Sequence[Bar], top: float) -> list[Shape | Line]:
-    boxes: dict[str, list[list[Point]]] = {chart.GREY: [], chart.RED: [], chart.ORANGE: []}
-    ranges = []
-    for bar in past:
-        reported, doubtful = bar.reported if known(bar.reported) else 0, Status.DOUBTFUL
-        if reported > 0:
-            boxes[chart.RED if bar.status == doubtful else chart.GREY].append(bar.up_to(reported))
-        if bar.status != doubtful and bar.value > reported:
-            boxes[chart.ORANGE].append(bar.up_to(bar.value, reported))
-            middle = (bar.left + bar.right) / 2
-            ranges.append(Line([(middle, bar.low), (middle, min(bar.high, top))], chart.INK, 0.5))
-    return [*(Shape(rings, colour) for colour, rings in boxes.items() if rings), *ranges]
-
-
-def _forecast(ahead: Sequence[Bar], top: float) -> list[Shape | Line]:
-    def steps(name: str) -> list[Point]:
-        return [(x, min(getattr(bar, name), top)) for bar in ahead for x in (bar.left, bar.right)]
-
-    band = Shape([steps("low") + steps("high")[::-1]], chart.PALE_BLUE)
-    return [band, Line(steps("value"), chart.BLUE)] if ahead else []
+def counts_title(results: Results, series: str, days: float) -> str:
+    if is_prevalence(results, series):
+        return wording.capital(results.counted_by(series))
+    return wording.per(series, days)

@@ -7,7 +7,9 @@ from math import ceil, log10
 from poxfit.answers.places import Place
 from poxfit.language import say
 from poxfit.report import wording
-from poxfit.report.charts.chart import PALE_GREY, WHITE, Chart, Label, Shape, shorten, width_of
+from poxfit.report.charts.chart import Chart
+from poxfit.report.charts.colours import PALE_GREY, WHITE
+from poxfit.report.charts.drawing import OUTLINE, Label, Mark, closed, width_of
 from poxfit.report.charts.outlines import Outlines
 
 SHADES = ("#FEF0D2", "#FDD79B", "#FBB264", "#F0863A", "#DE5A24")  # each takes dark letters
@@ -33,8 +35,8 @@ def shaded_map(
         analysis = shape.analysis or ""
         name, value = names.get(analysis, shape.name), values.get(analysis)
         colour = PALE_GREY if value is None else colours[bisect_left(limits, value)]
-        tip = say("{name}: {text}", name=name, text=wording.number(value, 2))
-        marks.append(Shape(shape.points(), colour, True, tip, analysis))
+        tip = wording.named(name, wording.number(value, 2))
+        marks.append(Mark("area", closed(shape.points()), colour, OUTLINE, tip, analysis))
     words = [say("no cases")]
     words += (say("up to {most}", most=wording.number(it)) for it in limits[1:])
     keys = list(zip(words, colours, strict=True))
@@ -44,16 +46,12 @@ def shaded_map(
     height = min(height, WIDEST * outlines.height / outlines.width)
     centres = {shape.analysis: shape.centre for shape in reversed(outlines.shapes)}
     named = list(names)[: MOST_LABELS if len(names) <= MOST_LABELS else FEW_LABELS]
-    labels = (Label(centres[it], shorten(names[it], 20)) for it in named if it in centres)
+    labels = (Label(centres[it], wording.shorten(names[it], 20)) for it in named if it in centres)
     title = say("Recent cases per 100,000 people") if per_head else say("Recent cases")
-    highest = sorted(values, key=lambda name: -values[name])[:3]
+    highest = [names[each] for each in sorted(values, key=lambda name: -values[name])[:3]]
     return Chart(
         title=title,
-        alt=say(
-            "A map. {title} are highest in {places:and}.",
-            title=title,
-            places=[names[each] for each in highest],
-        ),
+        alt=say("A map. {title} are highest in {places:and}.", title=title, places=highest),
         x_range=(0, outlines.width),
         y_range=(outlines.height, 0),
         height=height,

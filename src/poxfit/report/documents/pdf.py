@@ -21,20 +21,8 @@ from poxfit.report.blocks import (
     readable,
     unbroken,
 )
-from poxfit.report.charts.chart import (
-    BLUE,
-    GREY,
-    INK,
-    PALE_GREY,
-    QUIET,
-    WHITE,
-    Chart,
-    Dots,
-    Label,
-    Line,
-    Point,
-    Shape,
-)
+from poxfit.report.charts.chart import Chart
+from poxfit.report.charts.colours import BLUE, GREY, INK, PALE_GREY, QUIET, WHITE
 from poxfit.report.charts.layout import laid_out
 
 MARGIN = 38.0
@@ -160,9 +148,10 @@ class _Sheets(FPDF):
                 if words:
                     self._paragraph(words, size, style, colour, width - 10, after=0)
             bottom = max(bottom, self.y)
+        self.set_draw_color(PALE_GREY)
+        self.set_line_width(2)
         for index in range(len(facts)):
-            left = MARGIN + index * width
-            self._stroke([(left, top), (left, bottom)], PALE_GREY, 2)
+            self.line(MARGIN + index * width, top, MARGIN + index * width, bottom)
         self.set_y(bottom + 4 * self.scale)
 
     def _table(self, block: Table) -> None:
@@ -183,37 +172,23 @@ class _Sheets(FPDF):
             pass
         self.ln(6 * self.scale)
 
-    def _stroke(self, points: Sequence[Point], colour: str, width: float) -> None:
-        self.set_draw_color(colour)
-        self.set_line_width(width)
-        self.polyline(points)
-
     def _chart(self, chart: Chart) -> None:
         layout = laid_out(chart.sheet(width=self.epw / self.scale))
         self._room(layout.height * self.scale)
         top = self.y
-
-        def placed(points: Sequence[Point]) -> list[Point]:
-            return [(MARGIN + x * self.scale, top + y * self.scale) for x, y in points]
-
-        for mark in layout.all_marks():
-            match mark:
-                case Label():
-                    words = self._pen(mark.words, mark.size, "B" if mark.bold else "", mark.colour)
-                    ((x, y),), width = placed([mark.at]), self.get_string_width(words)
-                    self.set_xy(x - mark.anchor * width, y - self.font_size / 2)
-                    self.cell(width, self.font_size, words)
-                case Line():
-                    self._stroke(placed(mark.points), mark.colour, mark.width)
-                case Dots():
-                    self.set_fill_color(mark.colour)
-                    for point in placed(mark.points):
-                        self.circle(*point, mark.width / 2, "F")
-                case Shape():
-                    self.set_fill_color(mark.colour)
-                    self.set_draw_color(GREY)
-                    self.set_line_width(0.3)
-                    for ring in mark.rings:
-                        self.polygon(placed(ring), style="DF" if mark.outlined else "F")
+        for mark in layout.marks:  # the brief's charts have no dots
+            self.set_fill_color(mark.colour)
+            self.set_draw_color(GREY if mark.kind == "area" else mark.colour)
+            self.set_line_width(mark.width)
+            style = ("D" if mark.width else "") + ("F" if mark.kind == "area" else "")
+            for piece in mark.pieces():
+                points = [(MARGIN + x * self.scale, top + y * self.scale) for x, y in piece]
+                self.polyline(points, style=style)
+        for label in layout.labels:
+            words = self._pen(label.words, label.size, "B" if label.bold else "", label.colour)
+            (x, y), width = label.at, self.get_string_width(words)
+            left = MARGIN + x * self.scale - label.anchor * width
+            self.set_xy(left, top + y * self.scale - self.font_size / 2)
+            self.cell(width, self.font_size, words)
         self.set_fill_color(WHITE)
         self.set_y(top + layout.height * self.scale)

@@ -25,7 +25,7 @@ from poxfit.report.blocks import (
     unbroken,
 )
 from poxfit.report.charts.chart import Chart
-from poxfit.report.figures.drawing.painting import png
+from poxfit.report.charts.png import png
 
 PAGE, MARGIN = (Mm(210), Mm(297)), Mm(16)
 WIDTH = PAGE[0] - 2 * MARGIN

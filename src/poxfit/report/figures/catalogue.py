@@ -4,15 +4,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from poxfit.interventions.allocation.result import Allocation
-from poxfit.language import say
 from poxfit.model.analysis.idle import as_shown
-from poxfit.report.charts.chart import Chart, Sheet, shorten
+from poxfit.report.charts.chart import Chart, Sheet
 from poxfit.report.charts.curve import FEWEST_PERIODS, epidemic_curve
+from poxfit.report.charts.png import png
+from poxfit.report.charts.svg import svg
 from poxfit.report.figures import fit, parameters, scenarios, sensitivity
 from poxfit.report.figures.drawing.images import Figures, Image
-from poxfit.report.figures.drawing.painting import png
-from poxfit.report.figures.drawing.svg import svg
 from poxfit.report.figures.flows import flows
+from poxfit.report.figures.sheets import titled
 from poxfit.report.results import Results
 from poxfit.report.sections import doses
 
@@ -25,9 +25,7 @@ class Entry(NamedTuple):
 
 
 def _alone(chart: Chart | None, results: Results) -> Sheet | None:
-    if not chart:
-        return None
-    return chart.sheet(say("{name}: {text}", name=shorten(results.title), text=chart.title))
+    return chart.sheet(titled(results, chart.title)) if chart else None
 
 
 def _forecast(results: Results) -> Sheet | None:

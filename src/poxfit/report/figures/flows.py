@@ -4,50 +4,34 @@ import numpy as np
 
 from poxfit.language import say, spaced, term
 from poxfit.model.model import Model
-from poxfit.report.charts.chart import (
-    BLUE,
-    INK,
-    RED,
-    WHITE,
-    Chart,
-    Label,
-    Line,
-    Mark,
-    Shape,
-    Sheet,
-    box,
-)
+from poxfit.report.charts.chart import Chart, Sheet
+from poxfit.report.charts.colours import BLUE, INK, RED, WHITE, pale
+from poxfit.report.charts.drawing import OUTLINE, Label, Mark, closed
 from poxfit.report.figures.drawing.flow_layout import LETTER, box_size, place_boxes, route_arrows
-from poxfit.report.figures.plots import pale
 
 POINTS = 72  # the layout is in inches
 
 
 def flows(model: Model) -> Sheet:
     places = place_boxes(model.file)
-    arrows = route_arrows(model.file, places)
-    marks: list[Mark] = []
+    arrows, chart = route_arrows(model.file, places), Chart(is_map=True)
     for arrow in arrows:
         colour, tip = RED if arrow.infects else INK, arrow.points[-1]
         along = 0.09 * (tip - arrow.points[-2]) / np.hypot(*(tip - arrow.points[-2]))
         across = 0.35 * np.array([-along[1], along[0]])
-        marks.append(Line(np.vstack([arrow.points[:-1], tip - along / 3]).tolist(), colour, 0.9))
-        head = np.array([tip, tip - along + across, tip - along - across])
-        marks.append(Shape([head.tolist()], colour))
-    # Each label's words, centre, half size, background and size of type.
-    named = [
-        (it.label, it.label_at, (LETTER * len(it.label) / 2, 0.06), WHITE, 7.5) for it in arrows
-    ]
-    for name, at in places.items():
-        colour = pale(RED if name in model.file.infected else BLUE, 0.2)
-        named.append((name, at, tuple(box_size(name)), colour, 10))
-    boxes = [box(x - a, x + a, y - b, y + b) for _, (x, y), (a, b), *_ in named]
-    marks += (Shape([ring], it[3], it[3] != WHITE) for ring, it in zip(boxes, named, strict=True))
-    labels = [Label((x, y), words, size=size) for words, (x, y), *_, size in named]
-    corners = np.vstack([*boxes, *(each.points for each in arrows)])
-    (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
-    height = POINTS * (top - bottom)
-    drawn = Chart("", "", (left, right), (bottom, top), height, marks, labels=labels, is_map=True)
+        chart.add(Mark("line", np.vstack([arrow.points[:-1], tip - along / 3]), colour, 0.9))
+        chart.add(Mark("area", closed([[tip, tip - along + across, tip - along - across]]), colour))
+    for arrow in arrows:
+        (x, y), half = arrow.label_at, LETTER * len(arrow.label) / 2
+        chart.boxes((x - half, x + half), (y - 0.06, y + 0.06), WHITE)
+        chart.labels.append(Label((x, y), arrow.label))
+    for name, (x, y) in places.items():
+        (a, b), colour = box_size(name), RED if name in model.file.infected else BLUE
+        chart.boxes((x - a, x + a), (y - b, y + b), pale(colour, 0.2), OUTLINE)
+        chart.labels.append(Label((x, y), name, size=10))
+    (left, bottom), (right, top) = chart.extent()
+    chart.x_range, chart.y_range = (left, right), (bottom, top)
+    chart.height = POINTS * (top - bottom)
     outside = term("outside")
     moves = [
         say(
@@ -61,4 +45,4 @@ def flows(model: Model) -> Sheet:
     ]
     note = say("Red: infection and the infected. A formula is a rate per person, or births in all.")
     width = max(POINTS * (right - left) + 30, 330)
-    return Sheet("", say("Flow diagram: {flows:;}.", flows=moves), [drawn], note=note, width=width)
+    return Sheet("", say("Flow diagram: {flows:;}.", flows=moves), [chart], note=note, width=width)

@@ -1,6 +1,5 @@
 """Figures of the parameters: each beside its prior, in pairs, and their profile likelihoods."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,21 +9,13 @@ from poxfit.inference.parameters import Scale
 from poxfit.intervals import Z95
 from poxfit.language import say, term
 from poxfit.report import wording
-from poxfit.report.charts.chart import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    RED,
-    Chart,
-    Point,
-    Sheet,
-    Tick,
-    shorten,
-)
-from poxfit.report.figures import plots
-from poxfit.report.figures.plots import band, line, pale, plot, sheet
+from poxfit.report.charts.chart import Chart, Sheet
+from poxfit.report.charts.colours import BLUE, GREY, INK, ORANGE, RED, pale
+from poxfit.report.charts.drawing import Point
+from poxfit.report.charts.ticks import Tick
+from poxfit.report.figures.sheets import sheet
 from poxfit.report.results import Results
+from poxfit.report.wording import shorten
 
 MOST_PAIRED = 5  # which makes ten panels
 MOST_PRIORS = 12
@@ -47,15 +38,13 @@ def _ticks(scale: Scale, ends: Point, shares: tuple[float, ...] = (0.15, 0.5, 0.
         values = np.array([float(f"{value:.{digits}g}") for value in scale.value(wanted)])
         if np.abs(scale.position(values) - wanted).max() < np.ptp(ends) / 9:
             break
-    return [
-        (at, wording.number(it, digits))
-        for at, it in zip(scale.position(values), values, strict=True)
-    ]
+    labels = (wording.number(each, digits) for each in values)
+    return list(zip(scale.position(values), labels, strict=True))
 
 
 def priors(results: Results) -> Sheet | None:
-    entries, panels, drawn = results.fit.parameters, [], _positions(results)
-    for name, (scale, x) in drawn.items():
+    entries, panels = results.fit.parameters, []
+    for name, (scale, x) in _positions(results).items():
         if not (prior := entries[name].prior):
             continue
         low, high = scale.position(np.array(prior))
@@ -63,22 +52,18 @@ def priors(results: Results) -> Sheet | None:
         left = min(x.min(), max(centre - 3 * spread, float(scale.position(scale.low))))
         right = max(x.max(), min(centre + 3 * spread, float(scale.position(scale.high))))
         (counts, edges), along = np.histogram(x, BINS), np.linspace(left, right, 60)
-        marks = [
-            *band(
-                edges.repeat(2)[1:-1], np.zeros(2 * BINS), counts.repeat(2) / counts.max(), BLUES[2]
-            ),
-            *line(along, np.exp(-(((along - centre) / spread) ** 2) / 2), ORANGE),
-        ]
-        panel = plot(name, marks, (left, right), (0, 1.05), 50, shorten(term(entries[name].unit)))
-        panels.append(replace(panel, x_ticks=_ticks(scale, (left, right)), y_ticks=[(0, "")]))
+        chart = Chart(name, 50, shorten(term(entries[name].unit)))
+        chart.band(edges.repeat(2)[1:-1], 0, counts.repeat(2) / counts.max(), BLUES[2])
+        chart.line(along, np.exp(-(((along - centre) / spread) ** 2) / 2), ORANGE)
+        chart.x_ticks, chart.y_ticks = _ticks(scale, (left, right)), [(0, "")]
+        panels.append(chart.frame((left, right), (0, 1.05)))
     keys = {say("before the counts (prior)"): ORANGE, say("after the counts (posterior)"): BLUES[2]}
     note = say(
         "Where the two look alike, the counts taught little. Each is drawn to the same height. A "
         "prior that depends on other parameters is drawn at their fitted values, and one that may "
         "be far off as it was stated."
     )
-    title = say("prior and posterior")
-    return sheet(results, title, panels[:MOST_PRIORS], keys, note, 3) if panels else None
+    return sheet(results, say("prior and posterior"), panels[:MOST_PRIORS], keys, note, 3)
 
 
 def pairs(results: Results) -> Sheet | None:
@@ -96,12 +81,12 @@ def pairs(results: Results) -> Sheet | None:
         counts, x, y = np.histogram2d(drawn[across][1], drawn[up][1], BINS)
         shades = np.ceil(len(BLUES) * np.sqrt(counts.T / counts.max())).astype(int) - 1
         title = f"{shorten(up, 12)} ({say('r = {r:.2f}', r=correlation[across, up])})"
-        marks, height = plots.cells(x, y, shades, BLUES), 60 if len(names) > 3 else 110
-        found = plot(title, marks, (x[0], x[-1]), (y[0], y[-1]), height, shorten(across, 16))
-        x_ticks = _ticks(drawn[across][0], found.x_range, (0.25, 0.75))
-        return replace(
-            found, x_ticks=x_ticks, y_ticks=_ticks(drawn[up][0], found.y_range, (0.25, 0.75))
-        )
+        chart = Chart(title, 60 if len(names) > 3 else 110, shorten(across, 16))
+        chart.cells(x, y, shades, BLUES)
+        chart.x_range, chart.y_range = (x[0], x[-1]), (y[0], y[-1])
+        chart.x_ticks = _ticks(drawn[across][0], chart.x_range, (0.25, 0.75))
+        chart.y_ticks = _ticks(drawn[up][0], chart.y_range, (0.25, 0.75))
+        return chart
 
     panels = [
         panel(across, up) if (across, up) in correlation else None
@@ -114,9 +99,8 @@ def pairs(results: Results) -> Sheet | None:
     )
     if len(drawn) > len(names):
         note += " " + say("The {n} most correlated parameters are shown.", n=len(names))
-    return sheet(
-        results, say("the draws, in pairs of parameters"), panels, {}, note, len(names) - 1
-    )
+    title = say("the draws, in pairs of parameters")
+    return sheet(results, title, panels, {}, note, len(names) - 1)
 
 
 def profiles(results: Results) -> Sheet | None:
@@ -128,19 +112,15 @@ def profiles(results: Results) -> Sheet | None:
         is_wide = values.min() > 0 and values.max() > 100 * values.min()
         *x, fitted = (np.log10 if is_wide else np.asarray)(np.array([*values, entry.value], float))
         ends = min(x), max(*x, min(x) + 1e-12 * (abs(min(x)) + 1))
-        marks = [
-            *line(ends, [PROFILE_LIMIT] * 2, GREY, 0.8),
-            *plots.upright(fitted, INK, 0, 10),
-            *line(x, rows["deviance"].clip(lower=0), BLUE if entry.status == "identified" else RED),
-        ]
-        title = say(
-            "{name}: {text}", name=shorten(str(name), 14), text=wording.status(entry.status)
-        )
-        panel = plot(title, marks, ends, (0, 10), 60, shorten(term(entry.unit)))
+        title = wording.named(shorten(str(name), 14), wording.status(entry.status))
+        chart = Chart(title, 60, shorten(term(entry.unit)))
+        chart.line(ends, PROFILE_LIMIT, GREY, 0.8)
+        chart.line(fitted, (0, 10), INK, 0.8)
+        chart.line(x, rows["deviance"].clip(lower=0), BLUE if entry.status == "identified" else RED)
+        panels.append(chart.frame(ends, (0, 10)))
         if is_wide:
-            powers = (at for at, _ in panel.x_ticks if at == round(at))
-            panel = replace(panel, x_ticks=[(at, wording.number(10.0**at)) for at in powers])
-        panels.append(panel)
+            powers = (at for at, _ in chart.x_ticks if at == round(at))
+            chart.x_ticks = [(at, wording.number(10.0**at)) for at in powers]
     keys = {say("identified"): BLUE, say("not identified"): RED}
     keys |= {say("95% limit"): GREY, say("fitted value"): INK}
     note = say(

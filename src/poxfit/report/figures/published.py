@@ -14,12 +14,14 @@ from poxfit.model.model import Model
 from poxfit.model.spec.formulas.expressions import parse
 from poxfit.published.printed import Panel, read_papers
 from poxfit.published.trials import Study
-from poxfit.report.charts.chart import BLUE, GREY, INK, PALETTE, Chart, Dots, Mark, Sheet, shorten
+from poxfit.report.charts.chart import Chart, Sheet
+from poxfit.report.charts.colours import BLUE, GREY, INK, PALETTE
 from poxfit.report.figures.bifurcation import branches
 from poxfit.report.figures.catalogue import image
-from poxfit.report.figures.plots import bars, by_row, dots, fitting, line, r0_contours
+from poxfit.report.figures.sensitivity import draw_contours
+from poxfit.report.wording import shorten
 
-COLUMNS, WIDTH = 3, 760
+COLUMNS, WIDTH, HEIGHT = 3, 760, 130
 
 
 def _label(model: Model, name: str) -> str:
@@ -28,9 +30,10 @@ def _label(model: Model, name: str) -> str:
 
 
 def _lines(x: np.ndarray, courses: dict[str, np.ndarray], x_label: str, y_label: str) -> Chart:
-    keys = dict(zip(courses, cycle(PALETTE)))
-    marks = [mark for name, course in courses.items() for mark in line(x, course, keys[name])]
-    return fitting(marks, keys, x_label, y_label)
+    chart = Chart("", HEIGHT, x_label, y_label, keys=list(zip(courses, cycle(PALETTE))))
+    for name, colour in chart.keys:
+        chart.line(x, courses[name], colour)
+    return chart.frame_tightly()
 
 
 def _curves(study: Study, panel: Panel) -> Chart:
@@ -46,16 +49,19 @@ def _curves(study: Study, panel: Panel) -> Chart:
 
 
 def _paths(study: Study, panel: Panel) -> Chart:
-    marks, keys, (across, up) = list[Mark](), {}, panel.of
+    keys, (across, up) = {}, panel.of
+    chart = Chart("", HEIGHT, f"number in {across}", f"number in {up}")
     for run, colour in zip(panel.runs, cycle(PALETTE)):
         solution = study.trial(run).solve(np.linspace(0, panel.until, 401))
         x, y = solution.state(across)[0], solution.state(up)[0]
-        marks += [*line(x, y, colour), *dots(x[:1], y[:1], colour)]
+        chart.line(x, y, colour)
+        chart.dots(x[0], y[0], colour)
     for each in study.trial(panel.runs[0]).equilibria.values():
         colour, words = (INK, "stable") if each.stable else (GREY, "unstable")
         keys[f"{each.kind.replace('_', '-')}, {words}"] = colour
-        marks.append(Dots([(each.state[across], each.state[up])], colour, 7))
-    return fitting(marks, keys, f"number in {across}", f"number in {up}")
+        chart.dots(each.state[across], each.state[up], colour, 7)
+    chart.keys = list(keys.items())
+    return chart.frame_tightly()
 
 
 def _surface(study: Study, panel: Panel) -> Chart:
@@ -63,9 +69,10 @@ def _surface(study: Study, panel: Panel) -> Chart:
     x, y = (np.linspace(*ends, 50) for ends in panel.over.values())
     values = trial.varied({across: np.tile(x, len(y)), up: y.repeat(len(x))})
     r0 = basic_reproduction(trial.model, values).observed.reshape(len(y), len(x))
-    marks, keys = r0_contours(x, y, r0)
-    marks.append(Dots([(float(trial.values[across]), float(trial.values[up]))], INK, 6))
-    return fitting(marks, keys, _label(trial.model, across), _label(trial.model, up))
+    chart = Chart("", HEIGHT, _label(trial.model, across), _label(trial.model, up))
+    chart.keys = list(draw_contours(chart, x, y, r0).items())
+    chart.dots(trial.values[across], trial.values[up], INK, 6)
+    return chart.frame_tightly()
 
 
 def _bifurcation(study: Study, panel: Panel) -> Chart:
@@ -77,22 +84,20 @@ def _bifurcation(study: Study, panel: Panel) -> Chart:
 
 def _controls(study: Study, panel: Panel) -> Chart:
     trial = study.trial(panel.runs[0])
+    model, policy = trial.model, trial.policy
     # Each effort holds until the next time.
-    steps = {
-        _label(trial.model, n): each.repeat(2)[:-1] for n, each in trial.policy.controls.items()
-    }
-    return _lines(
-        trial.policy.times.repeat(2)[1:], steps, f"{trial.model.file.time_unit}s", "effort"
-    )
+    steps = {_label(model, name): each.repeat(2)[:-1] for name, each in policy.controls.items()}
+    return _lines(policy.times.repeat(2)[1:], steps, f"{model.file.time_unit}s", "effort")
 
 
 def _costs(study: Study, panel: Panel) -> Chart:
     costs = {run: study.trial(run).policy.cost for run in panel.runs}
     costs["none"] = study.trial(panel.runs[0]).policy.cost_without
     ranked = dict(sorted(costs.items(), key=lambda each: each[1]))
-    marks = bars(list(ranked.values()), range(len(ranked)), 0.7, BLUE)
+    chart = Chart(x_label="cost")
+    chart.bars(list(ranked.values()), np.arange(len(ranked)), 0.7, BLUE)
     names = [f"{run}: {cost:,.0f}" for run, cost in ranked.items()]
-    return replace(by_row("", marks, (0, max(costs.values())), names, True), x_label="cost")
+    return chart.frame_rows((0, max(costs.values())), names)
 
 
 _KINDS: dict[str, Callable[[Study, Panel], Chart]] = {

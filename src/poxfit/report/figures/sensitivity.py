@@ -1,30 +1,18 @@
 """Figures of what drives the results: PRCC, its course over time, Sobol indices, R0 contours."""
 
-from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from contourpy import contour_generator
 
 from poxfit.language import say, term
 from poxfit.report import wording
-from poxfit.report.charts.chart import (
-    BLUE,
-    GREY,
-    ORANGE,
-    PALE_GREY,
-    PALETTE,
-    RED,
-    SKY,
-    Chart,
-    Dots,
-    Mark,
-    Shape,
-    Sheet,
-    box,
-    shorten,
-)
-from poxfit.report.figures import plots
-from poxfit.report.figures.plots import bars, by_row, line, pale, ranges, sheet
+from poxfit.report.charts.chart import Chart, Sheet
+from poxfit.report.charts.colours import BLUE, GREY, INK, ORANGE, PALE_GREY, PALETTE, RED, SKY, pale
+from poxfit.report.charts.drawing import Mark, closed
+from poxfit.report.charts.ticks import days, number_ticks
+from poxfit.report.figures.sheets import sheet
 from poxfit.report.results import Results
 from poxfit.sensitivity.settings import DUMMY
 
@@ -44,14 +32,10 @@ def _by_size(table: pd.DataFrame, column: str, outputs: list[str]) -> list[str]:
 
 
 def _leaders(table: pd.DataFrame, column: str, outputs: list[str]) -> str:
-    leaders = [
-        say(
-            "{output}: {names:and}",
-            output=wording.output_name(it),
-            names=_by_size(table, column, [it])[:2],
-        )
-        for it in outputs
-    ]
+    leaders = []
+    for each in outputs:
+        output, names = wording.output_name(each), _by_size(table, column, [each])[:2]
+        leaders.append(say("{output}: {names:and}", output=output, names=names))
     return say("The strongest are, for {leaders:;}.", leaders=leaders)
 
 
@@ -68,17 +52,15 @@ def prcc(results: Results) -> Sheet | None:
     for output in outputs:
         rows = results.rows("prcc", output=output).set_index("parameter").reindex(names)
         colours = np.where(rows["prcc"] > 0, RED, BLUE)
-        colours[~rows["above_noise"].eq(True)], colours[rows["monotone"].eq(False)] = (
-            UNSURE,
-            PALE_GREY,
-        )
+        colours[~rows["above_noise"].eq(True)] = UNSURE
+        colours[rows["monotone"].eq(False)] = PALE_GREY
         floor = np.nan_to_num(rows.loc[DUMMY, ["low", "high"]].abs().max())
-        marks: list[Mark] = [Shape([box(-floor, floor, -1, len(names))], NOISE)]
+        chart = Chart(wording.output_name(output))
+        chart.boxes((-floor, floor), (-1, len(names)), NOISE)
         for colour in (RED, BLUE, UNSURE, PALE_GREY):
-            marks += bars(rows["prcc"].where(colours == colour), y, 0.66, colour)
-        marks += ranges(rows["low"], rows["high"], y)
-        named = len(panels) % columns == 0
-        panels.append(by_row(wording.output_name(output), marks, (-1, 1), names, named))
+            chart.bars(rows["prcc"].where(colours == colour), y, 0.66, colour)
+        chart.segments(rows["low"], y, rows["high"], y, INK, 0.9)
+        panels.append(chart.frame_rows((-1, 1), names, named=len(panels) % columns == 0))
     keys = {say("raises"): RED, say("lowers"): BLUE, say("may be chance"): UNSURE}
     keys |= {say("not monotone: misleads"): PALE_GREY, say("noise floor"): NOISE}
     note = say(
@@ -99,16 +81,15 @@ def prcc_over_time(results: Results) -> Sheet | None:
     colours = dict(zip(_by_size(table, "prcc", outputs), PALETTE, strict=False)) | {DUMMY: GREY}
     panels = []
     for output in outputs:
-        bands, lines = list[Mark](), list[Mark]()
-        for name, colour in colours.items():
-            rows = results.rows("prcc_over_time", output=output, parameter=name)
-            bands += plots.band(
-                x := plots.days(rows["date"]), rows["low"], rows["high"], pale(colour)
-            )
-            lines += line(x, rows["prcc"], colour)
         title = wording.output_name(output)
         title = say("{series} so far", series=title) if output in ("cases", "deaths") else title
-        panels.append(plots.over_time(title, bands + lines, 3, (-1, 1)))
+        chart = Chart(title)
+        for name, colour in colours.items():
+            rows = results.rows("prcc_over_time", output=output, parameter=name)
+            chart.band(days(rows["date"]), rows["low"], rows["high"], pale(colour))
+            chart.line(days(rows["date"]), rows["prcc"], colour)
+        chart.marks.sort(key=lambda mark: mark.kind == "line")  # so that no band hides one
+        panels.append(chart.frame_days((-1, 1), most_dates=3))
     note = say("The PRCC of the strongest parameters and the dummy, with 95% intervals.")
     title = say("what drives the results, over time")
     return sheet(results, title, panels, colours, note, 3, _leaders(table, "prcc", outputs))
@@ -121,18 +102,37 @@ def sobol(results: Results) -> Sheet | None:
     names, panels = _by_size(table, "total", outputs), list[Chart]()
     for output in outputs:
         rows = results.rows("sobol", output=output).set_index("parameter").reindex(names)
-        marks: list[Mark] = []
+        chart = Chart(wording.output_name(output))
         for kind, shift, colour in (("first", -0.2, BLUE), ("total", 0.2, SKY)):
             y = np.arange(len(names)) + shift
-            marks += bars(rows[kind], y, 0.38, colour)
-            marks += ranges(rows[f"{kind}_low"], rows[f"{kind}_high"], y)
-        panels.append(by_row(wording.output_name(output), marks, (-0.1, 1.2), names, not panels))
+            chart.bars(rows[kind], y, 0.38, colour)
+            chart.segments(rows[f"{kind}_low"], y, rows[f"{kind}_high"], y, INK, 0.9)
+        panels.append(chart.frame_rows((-0.1, 1.2), names, named=not panels))
     keys = {say("alone (first order)"): BLUE, say("with interactions (total)"): SKY}
     note = say(
         "Share of each output's variance, with 95% intervals. Estimates can stray outside 0 to 1."
     )
     title = say("shares of the variance (Sobol)")
     return sheet(results, title, panels, keys, note, 3, _leaders(table, "total", outputs))
+
+
+def draw_contours(chart: Chart, x: np.ndarray, y: np.ndarray, r0: np.ndarray) -> dict[str, str]:
+    """Gives their key. `r0` is (y, x), and not the same throughout."""
+    contours = contour_generator(x, y, np.ma.masked_invalid(r0), fill_type="OuterOffset")
+    # A corner where R0 soars would leave one colour for all the rest.
+    least, most, top = np.quantile(r0[np.isfinite(r0)], [0, 0.97, 1])
+    ticks = number_ticks(least, most if most > least else top, 8)
+    inner, keys = [at for at, _ in ticks if least < at < top], {}
+    for index, (low, high) in enumerate(pairwise([least, *inner, top])):
+        colour = pale(BLUE, (index + 0.5) / (len(inner) + 1))
+        parts = zip(*contours.filled(low, high), strict=True)
+        rings = (ring for points, cuts in parts for ring in np.split(points, cuts[1:-1]))
+        chart.add(Mark("area", closed(rings), colour))
+        keys[wording.between(wording.number(low), wording.number(high))] = colour
+    for each in contours.lines(1):
+        chart.add(Mark("line", np.asarray(each), RED, 2))
+        keys["R0 = 1"] = RED
+    return keys
 
 
 def r0_contour(results: Results) -> Sheet | None:
@@ -142,16 +142,16 @@ def r0_contour(results: Results) -> Sheet | None:
     if min(surface.shape) < 2 or table["r0"].nunique() < 2:
         return None
     x, y = surface.columns.to_numpy(), surface.index.to_numpy()
-    marks, keys = plots.r0_contours(x, y, surface.to_numpy())
+    chart = Chart(height=190)
+    keys = draw_contours(chart, x, y, surface.to_numpy())
     names = [table[f"{axis}_parameter"].iloc[0] for axis in "xy"]
     across, up = (results.fit.parameters.get(name) for name in names)
     if across and up:
-        marks.append(Dots([(across.value or 0, up.value or 0)], ORANGE, 8))
+        chart.dots(across.value or 0, up.value or 0, ORANGE, 8)
         keys[say("fitted values")] = ORANGE
-    x_label, y_label = (
-        shorten(f"{name} ({term(entry.unit)})" if entry and entry.unit else name, 50)
+    chart.x_label, chart.y_label = (
+        wording.shorten(f"{name} ({term(entry.unit)})" if entry and entry.unit else name, 50)
         for name, entry in zip(names, (across, up), strict=True)
     )
-    panel = replace(plots.fitting(marks, {}, x_label, y_label), height=190)
     note = say("All other parameters are as fitted.")
-    return sheet(results, say("R0 over two parameters"), [panel], keys, note)
+    return sheet(results, say("R0 over two parameters"), [chart.frame_tightly()], keys, note)

@@ -16,7 +16,7 @@ from poxfit.language import fill, spaced, term, translated
 from poxfit.notices import Notice, sentence
 from poxfit.report import wording
 from poxfit.report.blocks import INTERVAL, Block, Section, left_to_right
-from poxfit.report.html.chart import chart_html
+from poxfit.report.charts.svg import stretching
 
 TEMPLATES = Path(__file__).parent / "templates"
 STYLE = (TEMPLATES / "sections.css").read_text(encoding="utf-8")  # for all within class="poxfit"
@@ -45,7 +45,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     found.globals.update(say=say_in_html, term=term, spaced=spaced, wording=wording)
-    found.globals.update(chart_html=chart_html, kind_of=lambda it: type(it).__name__)
+    found.globals.update(stretching=stretching, kind_of=lambda it: type(it).__name__)
     found.filters["prose"] = prose
     return found
 

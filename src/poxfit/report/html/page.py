@@ -17,8 +17,8 @@ from poxfit.model.export.typeset import derived_mathml, equations_mathml, report
 from poxfit.model.model import Model
 from poxfit.report import wording
 from poxfit.report.blocks import Block, Table, Text, Tone
+from poxfit.report.charts.svg import svg
 from poxfit.report.figures.drawing.images import Image
-from poxfit.report.figures.drawing.svg import svg
 from poxfit.report.figures.flows import flows
 from poxfit.report.html import scenario_tables, series_tables, tables
 from poxfit.report.html.embedding import Allowance, Picture, picture

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from poxfit.interventions.allocation.result import (
     BEST,
     BY_CASES,
@@ -14,11 +16,12 @@ from poxfit.interventions.allocation.result import (
 from poxfit.language import later, say, spaced
 from poxfit.report import wording
 from poxfit.report.blocks import Block, Cell, Table, Text, Tone
-from poxfit.report.charts.chart import Chart, shorten
-from poxfit.report.charts.measures import doses_by_plan
+from poxfit.report.charts.chart import Chart
+from poxfit.report.charts.colours import BLUE, GREY, ORANGE
+from poxfit.report.charts.ticks import count_ticks
 from poxfit.report.results import LONGEST_TITLE
 from poxfit.report.sections.subject import Room, Subject
-from poxfit.report.wording import day, estimate, number, numbers, people, plain
+from poxfit.report.wording import day, estimate, number, numbers, people, plain, shorten
 
 MOST_DRAWN = 12
 PLANS = {
@@ -128,6 +131,15 @@ def _parts(plan: Allocation) -> Table:
 
 
 def chart(plan: Allocation) -> Chart:
-    names, shown = _names(plan), _order(plan)[:MOST_DRAWN]
-    plans = {say(words): [plan.scores[it].doses[i] for i in shown] for it, words in PLANS.items()}
-    return doses_by_plan([names[i] for i in shown], plans)
+    """A row for each place or group, with a bar for each plan."""
+    shown, every = _order(plan)[:MOST_DRAWN], _names(plan)
+    names, thickness = [every[i] for i in shown], 0.8 / len(PLANS)
+    drawn = Chart(say("Doses"), height=18 * len(names))
+    drawn.alt = say("The doses for {places:some} under each plan.", places=names)
+    drawn.keys = list(zip(map(say, PLANS.values()), (BLUE, GREY, ORANGE), strict=True))
+    doses = np.array([plan.scores[each].doses for each in PLANS])[:, shown]
+    for index, (_, colour) in enumerate(drawn.keys):
+        drawn.bars(doses[index], np.arange(len(names)) + (index - 1) * thickness, thickness, colour)
+    drawn.x_ticks = count_ticks(doses.max())
+    drawn.y_ticks = list(enumerate(shorten(name, 20) for name in names))
+    return drawn.frame((0, drawn.x_ticks[-1][0]), (len(names) - 0.5, -0.5))
