@@ -165,6 +165,12 @@ def test_a_measure_says_what_it_is_from_when_and_what_share_it_averts(town, told
 
 
 @pytest.mark.slow
+def test_where_deaths_are_the_outcome_they_have_one_column(town, altered):
+    _, back = tables(altered(town, scenarios={"outcome": "deaths"}))["measures"]
+    assert [each.partition(" by ")[0] for each in back.head[2:]] == ["Deaths averted"]
+
+
+@pytest.mark.slow
 def test_a_tie_is_called_one(town, altered, told):
     weighed = [
         each.model_copy(

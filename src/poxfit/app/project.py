@@ -116,17 +116,14 @@ class Project:
 
     @property
     def keys(self) -> Keys:
-        merged = (self.saved | self.changes).items()
-        return {
-            key: str(it) if isinstance(it, Path) else it for key, it in merged if it is not None
-        }
+        return _written(self.saved | self.changes)
 
     @property
     def draft(self) -> Draft:
         return self.draft_with({})
 
     def draft_with(self, keys: Keys) -> Draft:
-        keys = {key: value for key, value in (self.keys | keys).items() if value is not None}
+        keys = _written(self.keys | keys)
         settings = validate(AnalysisSettings, keys, CONFIG.name)
         path, address = Path(settings.data), settings.address
         if address:
@@ -141,7 +138,7 @@ class Project:
 
     def change(self, keys: Keys) -> None:
         """All of them or, if a config may not have them, none."""
-        self.draft_with({key: str(it) if isinstance(it, Path) else it for key, it in keys.items()})
+        self.draft_with(keys)
         saved = self.saved
         self.changes = {k: it for k, it in (self.changes | keys).items() if it != saved.get(k)}
 
@@ -161,6 +158,11 @@ class Project:
         self.changes = {}
 
 
+def _written(keys: Keys) -> Keys:
+    given = {key: value for key, value in keys.items() if value is not None}
+    return {key: str(value) if isinstance(value, Path) else value for key, value in given.items()}
+
+
 def numbered(path: Path) -> Iterator[Path]:
     """counts.csv, counts-2.csv, and so on."""
     stem, dot, endings = path.name.partition(".")
@@ -170,11 +172,8 @@ def numbered(path: Path) -> Iterator[Path]:
 
 def _copied(file: Path) -> str:
     content = file_digest(file)
-    free = (
-        it
-        for it in numbered(Path("data", file.name))
-        if not it.exists() or file_digest(it) == content
-    )
-    if not (copy := next(free)).exists():
+    names = numbered(Path("data", file.name))
+    copy = next(each for each in names if not each.exists() or file_digest(each) == content)
+    if not copy.exists():
         write_bytes(copy, file.read_bytes(), PRIVATE)
     return copy.as_posix()

@@ -1,16 +1,16 @@
 """What a section is made of. The page, the PDF and Word each lay these out, and add no words."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from typing import Self
 
-from poxfit.language import NO_BREAK, say
+from poxfit.language import NO_BREAK
 from poxfit.phrases import printable
 from poxfit.report.charts.chart import Chart
-from poxfit.report.wording import MISSING
+from poxfit.report.wording import MISSING, named
 
 LETTERS_ABREAST, LONGEST_WORD = 100, 20  # in a table on A4
 _NUMBER = r"[−\d.,e%\xa0]+"
@@ -24,6 +24,8 @@ class Tone(StrEnum):
     CAUTION = "caution"
     POINT = "point"  # in a list
     NOTE = "note"  # small print
+    STORY = "story"  # on paper, the heading of one
+    SECTION = "section"  # likewise
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,17 @@ class Cell(str):
 
 @dataclass(frozen=True)
 class Table:
-    head: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    head: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
     searchable: bool = False
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, str]], searchable: bool = False) -> Self:
+        """Each row has its cells by heading. A column that is blank throughout is left out."""
+        rows = list(rows)
+        filled = {name for row in rows for name, cell in row.items() if cell not in ("", MISSING)}
+        head = [name for name in rows[0] if name in filled] if rows else []
+        return cls(head, [[row[name] for name in head] for row in rows], searchable)
 
     def __bool__(self) -> bool:
         return bool(self.rows)
@@ -88,13 +98,6 @@ class Table:
         widths = [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
         widths = wanted if spare > 1 else widths
         return [width / sum(widths) for width in widths]
-
-    def without_blank_columns(self) -> "Table":
-        kept = [
-            i for i in range(len(self.head)) if any(r[i] not in ("", MISSING) for r in self.rows)
-        ]
-        rows = [[row[i] for i in kept] for row in self.rows]
-        return Table([self.head[i] for i in kept], rows, self.searchable)
 
 
 Block = Text | Facts | Table | Chart
@@ -124,29 +127,26 @@ class Brief:
     opening: Sequence[Text]
     stories: Sequence[Story]
 
-    def pages(self) -> list[list[Block | Section | Story]]:
-        """In reading order. A story or a section stands for its heading."""
-        first: list[Block | Section | Story] = list(self.opening)
-        second: list[Block | Section | Story] = []
+    def pages(self) -> list[list[Block]]:
+        """In reading order, with their headings."""
+        pages: dict[int, list[Block]] = {1: list(self.opening), 2: []}
+        several = len(self.stories) > 1
         for story in self.stories:
-            several = len(self.stories) > 1
             if several and story.sections[0].page == 1:
-                first.append(story)
+                pages[1].append(Text(story.title, Tone.STORY))
             for section in story.sections:
-                if section.page > 1 and several:
-                    title = say("{name}: {text}", name=story.title, text=section.title)
-                    section = replace(section, title=title)
-                page = first if section.page == 1 else second
-                page += [section, *section.blocks] if section.title else section.blocks
-        return [page for page in (first, second) if page]
+                is_apart = several and section.page > 1  # from its story's heading
+                title = named(story.title, section.title) if is_apart else section.title
+                if title:
+                    pages[section.page].append(Text(title, Tone.SECTION))
+                pages[section.page] += section.blocks
+        return [page for page in pages.values() if page]
 
     def texts(self) -> Iterator[str]:
         """All that is written in it, to choose fonts by."""
         yield self.title
         for part in (part for page in self.pages() for part in page):
             match part:
-                case Story() | Section():
-                    yield part.title
                 case Text():
                     yield part.words
                 case Facts():

@@ -17,6 +17,7 @@ from poxfit.counts.counts import CASES, as_written
 from poxfit.counts.result import PlaceCounts
 from poxfit.history.result import Alert, Changes
 from poxfit.inference.result import FitResult
+from poxfit.interventions.allocation.result import BEST, Allocation
 from poxfit.interventions.result import ScenarioResult
 from poxfit.language import spaced, term
 from poxfit.model.model import Model, Values
@@ -101,6 +102,18 @@ class Results:
     def best_measure(self) -> BestMeasure | None:
         """None if no measure averts a case, or the fit may not be used."""
         return best_measure(self.scenarios) if self.weighs_measures else None
+
+    @property
+    def allocation(self) -> Allocation | None:
+        return self.of("allocate", Allocation) if self.done("allocate") else None
+
+    @property
+    def doses(self) -> int | None:
+        """What the plan of its whole sends to this place."""
+        plan = self.whole and self.whole.allocation
+        if plan and not plan.stratum and self.place in plan.where:
+            return plan.scores[BEST].doses[plan.where.index(self.place)]
+        return None
 
     @property
     def horizon(self) -> pd.Timestamp:

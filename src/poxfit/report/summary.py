@@ -9,7 +9,6 @@ import pandas as pd
 
 from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.incidence.skill import Backtest
-from poxfit.interventions.result import ScenarioResult
 from poxfit.language import ENGLISH, speaking
 from poxfit.notices import sentence
 from poxfit.report.results import Results, with_wholes
@@ -90,6 +89,6 @@ def _row(results: Results) -> dict[str, Any]:
             "best_scenario": best.measure.name,
             "chance_best": best.chance_best,
             "deaths_averted": best.deaths and best.deaths.value,
-            "outlook": results.of("scenarios", ScenarioResult).outlook,
+            "outlook": results.scenarios.outlook,
         }
     return row

@@ -23,13 +23,8 @@ def last_lines(every: Sequence[Results], today: date) -> list[str]:
         found = (each for each in every[0].notices("fit") if each.severity > Severity.INFO)
         lines += (f"  - {sentence(each)}" for each in found)
     others = [it for each in told for part in (each, *each.parts) for it in part.others]
-    return [
-        *lines,
-        *map(
-            _other,
-            sorted(others, key=lambda each: each.done("fit") and each.fit.loss == "cumulative"),
-        ),
-    ]
+    others.sort(key=lambda each: each.done("fit") and each.fit.loss == "cumulative")
+    return lines + [f"{it.name}: {_fit(it) if it.done('fit') else 'failed'}" for it in others]
 
 
 def _answer(subject: Subject) -> Iterator[str]:
@@ -54,10 +49,6 @@ def _answer(subject: Subject) -> Iterator[str]:
         yield f"  {_fit(results)}"
     if results.done("incidence") and results.errors:
         yield "  A later stage failed: summary.csv says why."
-
-
-def _other(results: Results) -> str:
-    return f"{results.name}: {_fit(results) if results.done('fit') else 'failed'}"
 
 
 def _fit(results: Results) -> str:

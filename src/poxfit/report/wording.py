@@ -121,6 +121,11 @@ def share(value: float | None, low: float | None = None, high: float | None = No
     return with_range(rounding.percent(value, low, high), local_number("%"))
 
 
+def amount(value: float, unit: str) -> str:
+    """A share as a percentage. Any other unit is left to the caller."""
+    return number(100 * value) + local_number("%") if unit == "share" else number(value)
+
+
 def numbers(interval: Interval | None) -> tuple[float | None, float | None, float | None]:
     return (interval.value, interval.low, interval.high) if interval else (None, None, None)
 

@@ -35,7 +35,7 @@ def _bundled() -> Iterator[tuple[str, str]]:
         for preset, each in (file.get("presets") or {"": file}).items():
             words = term(each["about"])
             if not words.startswith(disease):
-                words = say("{name}: {text}", name=disease, text=words)
+                words = wording.named(disease, words)
             yield f"{name}:{preset}", words
 
 

@@ -161,11 +161,7 @@ def totals(counted: Choice | Counts) -> str:
         start=wording.day(first),
         end=wording.day(last),
     )
-    return (
-        say("{name}: {text}", name=wording.place(counted.location), text=words)
-        if counted.location
-        else words
-    )
+    return wording.named(wording.place(counted.location), words) if counted.location else words
 
 
 def in_words(choice: Choice) -> str:
@@ -176,5 +172,5 @@ def in_words(choice: Choice) -> str:
         words = [
             say(values.get(it.capitalize(), values.get(it, ""))) or it for it in as_list(value)
         ]
-        parts.append(say("{name}: {text}", name=name, text=words or say("no column")))
+        parts.append(wording.named(name, words or say("no column")))
     return say("{details:;}", details=parts)

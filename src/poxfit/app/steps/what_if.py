@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from itertools import chain
 
 from poxfit.analysis.measures import LeverRange, lever_ranges, what_if
 from poxfit.analysis.run import Run
@@ -55,40 +56,15 @@ def _ranges(run: Run, fields: Mapping[str, str]) -> tuple[list[LeverRange], dict
 
 def sliders(run: Run, fields: Mapping[str, str]) -> dict[str, list[Slider]]:
     """By heading. The first lever starts at a modest effort, so that there is something to see."""
-    (ranges, given), quantities = _ranges(run, fields), run.model.quantities
-    levers, terms = [], []
-    for each in ranges:
-        is_share, most = each.lever.unit == "share", each.most * _scale(each)
-        stops = list(range(5, int(most) + 1, 5)) if is_share else ladder(most, 4)
-        levers.append(
-            Slider(
-                f"lever:{each.name}",
-                wording.capital(spaced(each.name)),
-                [0, *stops],
-                "%" if is_share else term(each.lever.unit),
-                _about(run, each, given),
-                f"{each.default * _scale(each):.12g}" if each is ranges[0] else 0,
-                100 if is_share else None,
-                is_disabled=not given.keys() >= set(each.needs),
-            )
-        )
-    people = float(run.results.reading.population or 1e8)
+    ranges, given = _ranges(run, fields)
+    levers = [_lever(run, each, given, is_pulled=each is ranges[0]) for each in ranges]
+    people, terms = float(run.results.reading.population or 1e8), []
     for name in dict.fromkeys(name for each in ranges for name in each.needs):
-        label = _label(run, name)
-        terms.append(
-            Slider(
-                f"set:{name}",
-                label,
-                ["", *ladder(people, 4)],
-                term(quantities[name].unit),
-                is_needed=True,
-            )
-        )
+        label, unit = _label(run, name), term(run.model.quantities[name].unit)
+        terms.append(Slider(f"set:{name}", label, ["", *ladder(people, 4)], unit, is_needed=True))
     for name in dict.fromkeys(filter(None, (each.stock for each in ranges))):
-        about = say("If it is empty, there is no limit.")
-        terms.append(
-            Slider(f"set:{name}", say("Stock"), [*ladder(people, 5), ""], term("doses"), about)
-        )
+        unit, about = term("doses"), say("If it is empty, there is no limit.")
+        terms.append(Slider(f"set:{name}", say("Stock"), [*ladder(people, 5), ""], unit, about))
     weeks = range(LATEST_START + 1)
     about = say("after the counts end, on {day}", day=wording.day(run.results.end))
     terms.append(Slider("start", say("Start"), weeks, say("weeks"), about, 0, 52))
@@ -107,10 +83,21 @@ def _label(run: Run, parameter: str) -> str:
     return wording.capital(term(run.model.quantities[parameter].about) or spaced(parameter))
 
 
-def _about(run: Run, each: LeverRange, given: Mapping[str, float]) -> str:
+def _lever(run: Run, each: LeverRange, given: Mapping[str, float], is_pulled: bool) -> Slider:
+    is_share, most = each.lever.unit == "share", each.most * _scale(each)
+    about = _without_code(each.lever.about)
     if missing := [_label(run, name) for name in each.needs if name not in given]:
-        return say("First give “{names:and}”, below.", names=missing)
-    return _without_code(each.lever.about)
+        about = say("First give “{names:and}”, below.", names=missing)
+    return Slider(
+        name=f"lever:{each.name}",
+        label=wording.capital(spaced(each.name)),
+        stops=range(0, int(most) + 1, 5) if is_share else [0, *ladder(most, 4)],
+        unit="%" if is_share else term(each.lever.unit),
+        about=about,
+        default=f"{each.default * _scale(each):.12g}" if is_pulled else 0,
+        most=100 if is_share else None,
+        is_disabled=bool(missing),
+    )
 
 
 def _without_code(words: str) -> str:
@@ -124,10 +111,8 @@ def _scale(each: LeverRange) -> int:
 
 def scenario(run: Run, fields: Mapping[str, str]) -> Keys:
     """As config.yaml holds it. It is empty if no lever is pulled."""
-    shown = (
-        each for group in sliders(run, fields).values() for each in group if not each.is_disabled
-    )
-    texts = {each.name: fields.get(each.name, str(each.default)) for each in shown}
+    shown = chain.from_iterable(sliders(run, fields).values())
+    texts = {it.name: fields.get(it.name, str(it.default)) for it in shown if not it.is_disabled}
     values = {name: number(text) for name, text in texts.items() if text}
     pulled = [each for each in _ranges(run, fields)[0] if values.get(f"lever:{each.name}")]
     used = [name for each in pulled for name in (*each.needs, each.stock)]

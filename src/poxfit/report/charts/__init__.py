@@ -1,1 +1,1 @@
-"""Charts as plain shapes, which the page, the PDF, Word and the figures each paint."""
+"""Charts as plain shapes: start at chart.py. SVG, PNG and the PDF each paint what is laid out."""

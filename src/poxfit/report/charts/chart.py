@@ -73,8 +73,7 @@ class Chart(Drawing):
     def extent(self) -> tuple[np.ndarray, np.ndarray]:
         """The least x and y of its marks, and the greatest."""
         points = np.vstack([mark.points for mark in self.marks])
-        points = points[np.isfinite(points).all(axis=1)]
-        return points.min(axis=0), points.max(axis=0)
+        return np.nanmin(points, axis=0), np.nanmax(points, axis=0)
 
     def mark_day(self, day: date, colour: str = GREY) -> None:
         """With an upright line, if it lies within the frame."""

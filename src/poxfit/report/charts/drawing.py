@@ -24,7 +24,7 @@ class Mark(NamedTuple):
     kind: Literal["area", "line", "dots"]
     points: np.ndarray  # (point, 2). An unknown one ends a piece. An area's pieces are closed.
     colour: str
-    width: float = 0
+    width: float = 0  # of a line, a dot, or an area's border
     name: str = ""
     link: str = ""  # the analysis whose story a tap opens
 
@@ -72,11 +72,13 @@ class Drawing:
     labels: list[Label] = field(default_factory=list)
 
     def add(self, mark: Mark) -> None:
-        if len(mark.points) and np.isfinite(mark.points.sum(axis=1)).any():
+        if np.isfinite(mark.points).any():
             self.marks.append(mark)
 
     def line(self, x: ArrayLike, y: ArrayLike, colour: str, width: float = 1.5) -> None:
-        self.add(Mark("line", _columns(x, y), colour, width))
+        points = _columns(x, y)
+        points[~np.isfinite(points).all(axis=1)] = nan
+        self.add(Mark("line", points, colour, width))
 
     def dots(self, x: ArrayLike, y: ArrayLike, colour: str = INK, width: float = 0) -> None:
         points = _columns(x, y)

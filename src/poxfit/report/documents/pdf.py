@@ -8,19 +8,7 @@ from fpdf import FPDF, FontFace
 
 from poxfit.language import language
 from poxfit.report import fonts
-from poxfit.report.blocks import (
-    Block,
-    Brief,
-    Fact,
-    Facts,
-    Section,
-    Story,
-    Table,
-    Text,
-    Tone,
-    readable,
-    unbroken,
-)
+from poxfit.report.blocks import Block, Brief, Fact, Facts, Table, Text, Tone, readable, unbroken
 from poxfit.report.charts.chart import Chart
 from poxfit.report.charts.colours import BLUE, GREY, INK, PALE_GREY, QUIET, WHITE
 from poxfit.report.charts.layout import laid_out
@@ -37,6 +25,8 @@ _TONES = {
     Tone.CAUTION: (9.5, "", CAUTION),
     Tone.POINT: (9, "", INK),
     Tone.NOTE: (7.5, "", QUIET),
+    Tone.STORY: (13.5, "B", INK),
+    Tone.SECTION: (11, "B", BLUE),
 }
 LEADING = 1.32
 SIMPLE_SCRIPTS_END = "\u058f"  # Latin, Greek and Cyrillic need no shaping, which is slow
@@ -74,9 +64,7 @@ class _Sheets(FPDF):
             self.add_font(name, "", path)
         self.set_fallback_fonts(names, exact_match=False)
 
-    def lay_out(
-        self, title: str, pages: Sequence[Sequence[Block | Section | Story]], may_run_on: bool
-    ) -> bool:
+    def lay_out(self, title: str, pages: list[list[Block]], may_run_on: bool) -> bool:
         """Whether each page kept to one sheet."""
         for number, page in enumerate(pages, start=1):
             self.add_page()
@@ -88,12 +76,13 @@ class _Sheets(FPDF):
                     return False
         return True
 
-    def _part(self, part: Block | Section | Story) -> None:
+    def _part(self, part: Block) -> None:
         match part:
-            case Story():
-                self._heading(part.title, 13.5, INK)
-            case Section():
-                self._heading(part.title, 11, BLUE)
+            case Text(tone=Tone.STORY | Tone.SECTION):
+                self._room(40 * self.scale)
+                if self.y > MARGIN:
+                    self.ln(0.6 * _TONES[part.tone][0] * self.scale)
+                self._paragraph(part.words, *_TONES[part.tone], after=2)
             case Text(tone=Tone.POINT):
                 self._pen("", *_TONES[part.tone])
                 self.cell(10, LEADING * self.font_size, "•")
@@ -126,12 +115,6 @@ class _Sheets(FPDF):
     def _room(self, height: float) -> None:
         if self.will_page_break(height):
             self.add_page()
-
-    def _heading(self, words: str, size: float, colour: str) -> None:
-        self._room(40 * self.scale)
-        if self.y > MARGIN:
-            self.ln(0.6 * size * self.scale)
-        self._paragraph(words, size, "B", colour, after=2)
 
     def _facts(self, facts: Sequence[Fact], width: float) -> None:
         """One row of them."""
@@ -176,7 +159,8 @@ class _Sheets(FPDF):
         layout = laid_out(chart.sheet(width=self.epw / self.scale))
         self._room(layout.height * self.scale)
         top = self.y
-        for mark in layout.marks:  # the brief's charts have no dots
+        for mark in layout.marks:
+            assert mark.kind != "dots"  # no chart of the brief has any
             self.set_fill_color(mark.colour)
             self.set_draw_color(GREY if mark.kind == "area" else mark.colour)
             self.set_line_width(mark.width)

@@ -11,21 +11,11 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from poxfit.language import language, say
-from poxfit.report.blocks import (
-    Block,
-    Brief,
-    Facts,
-    Section,
-    Story,
-    Table,
-    Text,
-    Tone,
-    readable,
-    unbroken,
-)
+from poxfit.language import language
+from poxfit.report.blocks import Block, Brief, Facts, Table, Text, Tone, readable, unbroken
 from poxfit.report.charts.chart import Chart
 from poxfit.report.charts.png import png
+from poxfit.report.wording import named
 
 PAGE, MARGIN = (Mm(210), Mm(297)), Mm(16)
 WIDTH = PAGE[0] - 2 * MARGIN
@@ -42,6 +32,8 @@ _STYLES = {
     Tone.CAUTION: "Caution",
     Tone.POINT: "List Bullet",
     Tone.NOTE: "Note",
+    Tone.STORY: "Heading 1",
+    Tone.SECTION: "Heading 1",
 }
 
 
@@ -74,18 +66,16 @@ def _blank(brief: Brief) -> Document:
     return document
 
 
-def _add(document: Document, part: Block | Section | Story, nested: bool) -> None:
+def _add(document: Document, part: Block, nested: bool) -> None:
     match part:
-        case Story():
-            document.add_heading(readable(part.title), 1)
-        case Section():
-            document.add_heading(readable(part.title), 2 if nested else 1)
+        case Text(tone=Tone.SECTION) if nested:
+            document.add_heading(readable(part.words), 2)
         case Text():
             document.add_paragraph(readable(part.words), _STYLES[part.tone])
         case Facts():
             for fact in part.facts:
                 line = document.add_paragraph(style="List Bullet")
-                words = say("{name}: {text}", name=fact.label, text=fact.value)
+                words = named(fact.label, fact.value)
                 words = f"{fact.label} {fact.value}" if fact.label.endswith("?") else words
                 line.add_run(readable(words)).bold = True
                 line.add_run(readable(f" – {fact.detail}" if fact.detail else ""))

@@ -10,13 +10,10 @@ import xlsxwriter
 from poxfit.answers import rounding
 from poxfit.counts.counts import DEATHS
 from poxfit.incidence.incidence import Status
-from poxfit.interventions.allocation.result import Allocation
-from poxfit.interventions.result import ScenarioResult
 from poxfit.language import later, say, spaced, term
 from poxfit.report import wording
 from poxfit.report.results import Results, with_wholes
 from poxfit.report.sections import doses, measures
-from poxfit.report.sections.subject import doses_for
 from poxfit.report.wording import numbers
 
 Value = str | float | Decimal | date | None
@@ -82,7 +79,7 @@ def _answers(results: Results) -> Iterator[Row]:
         row |= _ranged(say("Forecast"), rounding.people(*numbers(coming)))
         row[say("Forecast up to")] = coming.end if coming else None
         row |= _ranged(say("Fatality ratio (%)"), rounding.percent(*numbers(fatality)))
-    row[say("Doses in the plan")] = doses_for(results)
+    row[say("Doses in the plan")] = results.doses
     if results.answer and not results.answer.no_rt:
         row |= _ranged("Rt", rounding.reproduction(*numbers(results.fit.rt)))
         row |= _ranged("R0", rounding.reproduction(*numbers(results.fit.r0)))
@@ -112,9 +109,9 @@ def _forecast(results: Results) -> Iterator[Row]:
 
 
 def _measures(results: Results) -> Iterator[Row]:
-    if not results.done("scenarios") or results.fit.disqualified:
+    if not results.weighs_measures:
         return
-    result = results.of("scenarios", ScenarioResult)
+    result = results.scenarios
     for each in result.weighed:
         row: Row = {say("Measure"): measures.name(each.measure), say("From"): each.measure.first}
         row[say("First weeks, to")] = result.soon if each.share_soon else None
@@ -127,16 +124,15 @@ def _measures(results: Results) -> Iterator[Row]:
             row[head] = rounding.percent(variant.share_soon.value).value if variant else None
         row[say("In all, to")] = result.horizon
         for outcome, averted in ((result.outcome, each.averted), (DEATHS, each.deaths)):
-            head = wording.capital(say("{outcome} averted", outcome=spaced(outcome or "")))
-            row = row | _ranged(head, rounding.people(*numbers(averted))) if averted else row
+            if averted:
+                row |= _ranged(wording.averted(outcome or ""), rounding.people(*numbers(averted)))
         row |= _ranged(say("Cost"), rounding.quantity(*numbers(each.cost)))
         yield row | {say("What it is"): measures.described(each, result.horizon)}
 
 
 def _doses(results: Results) -> Iterator[Row]:
-    if not results.done("allocate"):
+    if not (plan := results.allocation):
         return
-    plan = results.of("allocate", Allocation)
     for index, name in enumerate(plan.where):
         row: Row = {say("Group") if plan.stratum else say("Place"): name}
         plans = (doses.PLANS | doses.STOCKS).items()

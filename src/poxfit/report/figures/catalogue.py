@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from poxfit.interventions.allocation.result import Allocation
 from poxfit.model.analysis.idle import as_shown
 from poxfit.report.charts.chart import Chart, Sheet
 from poxfit.report.charts.curve import FEWEST_PERIODS, epidemic_curve
@@ -41,7 +40,7 @@ def _nowcast(results: Results) -> Sheet | None:
 
 
 def _allocation(results: Results) -> Sheet | None:
-    return _alone(doses.chart(results.of("allocate", Allocation)), results)
+    return _alone(doses.chart(results.allocation), results) if results.allocation else None
 
 
 # By file name.

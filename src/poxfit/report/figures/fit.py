@@ -53,7 +53,7 @@ def _colours(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _fitted(title: str, r2: float | None, colours: np.ndarray, columns: list[np.ndarray]) -> Chart:
-    """`columns` are the days, the reports, the fit, and the ends of each band from the inside."""
+    """`columns` are the days, reports and fit, the curves' band, and any band of reports."""
     chart = Chart(title if r2 is None else f"{title} (R² {wording.r_squared(r2)})")
     x, observed, fitted, low, high, *of_reports = columns
     if of_reports:

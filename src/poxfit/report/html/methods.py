@@ -162,7 +162,7 @@ class Methods:
                 "Scenarios were compared with no change on the same parameter draws, up to {end}.",
                 end=wording.day(results.horizon),
             )
-            yield outlook(results.of("scenarios", ScenarioResult))
+            yield outlook(results.scenarios)
         if len(results.table("prcc")):
             yield say(
                 "Sensitivity was measured by partial rank correlation over {draws:,} Latin "

@@ -20,7 +20,7 @@ from poxfit.report.blocks import Block, Table, Text, Tone
 from poxfit.report.charts.svg import svg
 from poxfit.report.figures.drawing.images import Image
 from poxfit.report.figures.flows import flows
-from poxfit.report.html import scenario_tables, series_tables, tables
+from poxfit.report.html import scenario_tables, tables
 from poxfit.report.html.embedding import Allowance, Picture, picture
 from poxfit.report.html.latex import longtable
 from poxfit.report.html.markup import SCRIPT, STYLE, blocks_html, environment, sections_html
@@ -76,34 +76,30 @@ def page(
     files = {"summary": summary} | ({} if checks is None else {"checks": checks})
     for entry in dict.fromkeys(each.whole or each for each in every):
         files |= {f"{entry.name}-{name}": entry.table(name) for name in OF_ENTRY}
-    return (
-        environment()
-        .get_template("report.html")
-        .render(
-            brief=told,
-            subjects=about,
-            parts=parts,
-            language=language().replace("_", "-"),
-            style=Markup(STYLE),
-            script=Markup(SCRIPT),
-            every=with_wholes(every),
-            failed=[it for it in with_wholes(every) if it.errors and not it.reading.skipped],
-            in_full={each.name: each for each in in_full},
-            left_out=len(fits) - len(in_full),
-            in_project=in_project,
-            seed=seed,
-            models=_models(in_full),
-            rivals=tables.rivals(typed(summary).set_index("analysis")),
-            papers={} if checks is None else dict(list(checks.groupby("paper", sort=False))),
-            versions={"poxfit": __version__, "Python": platform.python_version()}
-            | {name: version(name) for name in LIBRARIES},
-            files=_downloads(files, allowance),
-            attached={each.name: _attachments(each, allowance) for each in in_full},
-            tables=tables,
-            scenario_tables=scenario_tables,
-            series_tables=series_tables,
-            methods=Methods,
-        )
+    template = environment().get_template("report.html")
+    return template.render(
+        brief=told,
+        subjects=about,
+        parts=parts,
+        language=language().replace("_", "-"),
+        every=with_wholes(every),
+        failed=[it for it in with_wholes(every) if it.errors and not it.reading.skipped],
+        in_full={each.name: each for each in in_full},
+        left_out=len(fits) - len(in_full),
+        in_project=in_project,
+        seed=seed,
+        style=Markup(STYLE),
+        script=Markup(SCRIPT),
+        models=_models(in_full),
+        rivals=tables.rivals(typed(summary)),
+        papers={} if checks is None else dict(list(checks.groupby("paper", sort=False))),
+        versions={"poxfit": __version__, "Python": platform.python_version()}
+        | {name: version(name) for name in LIBRARIES},
+        files=_downloads(files, allowance),
+        attached={each.name: _attachments(each, allowance) for each in in_full},
+        tables=tables,
+        scenario_tables=scenario_tables,
+        methods=Methods,
     )
 
 
@@ -112,26 +108,17 @@ def short_summary(every: Sequence[Results]) -> str:
     blocks: list[Block] = []
     if len(every) == 1:
         (results,) = every
-        subject = Subject(results)
-        blocks = [
-            *situation.answer(subject),
-            *situation.curve(subject),
-            *situation.figures(subject),
-        ]
+        for section in (situation.answer, situation.curve, situation.figures):
+            blocks += section(Subject(results))
         blocks += (Text(wording.plain(each), Tone.POINT) for each in results.notices("fit"))
         blocks += (Text(each, Tone.CAUTION) for each in results.errors)
     else:
-        rows = [
-            [
-                each.place,
-                wording.number(each.reading.counts.total()),
-                wording.day(each.reading.counts.last_report),
-                wording.plain(skipped)
-                if (skipped := each.reading.skipped)
-                else " ".join(each.errors),
-            ]
-            for each in every[:MOST_ROWS]
-        ]
+        rows = []
+        for each in every[:MOST_ROWS]:
+            counts, skipped = each.reading.counts, each.reading.skipped
+            note = wording.plain(skipped) if skipped else " ".join(each.errors)
+            cases, last = wording.number(counts.total()), wording.day(counts.last_report)
+            rows.append([each.place, cases, last, note])
         blocks.append(Table([say("Place"), say("Cases"), say("Counts up to"), say("Note")], rows))
         blocks.append(Text(say("There are {n:,} in `places`.", n=len(every)), Tone.NOTE))
     return f'<style>{STYLE}</style><div class="poxfit">{blocks_html(blocks)}</div>'
@@ -152,9 +139,8 @@ def _models(fits: Sequence[Results]) -> list[Shown]:
     for each in fits:
         order = each.fit.parameters.get("order")
         fractional = order.value if order and each.model.has_order else None
-        alike.setdefault((each.model, fractional, tuple(each.fit.detection_changes)), []).append(
-            each
-        )
+        key = each.model, fractional, tuple(each.fit.detection_changes)
+        alike.setdefault(key, []).append(each)
     found = []
     for (model, fractional, changes), own in alike.items():
         drawn = [each.images["flows"] for each in own if "flows" in each.images]

@@ -1,16 +1,15 @@
-"""The page's tables, as text that is rounded for reading."""
+"""The page's tables of the fit and the forecast, as text that is rounded for reading."""
 
 import pandas as pd
 
-from poxfit.answers import rounding
+from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.incidence.skill import Backtest
 from poxfit.incidence.summaries import COMING
 from poxfit.language import local_number, say, spaced, term, translated
 from poxfit.report import wording
 from poxfit.report.blocks import Cell, Table
 from poxfit.report.results import Results
-from poxfit.report.wording import day, estimate, number
-from poxfit.tables import interval_columns
+from poxfit.report.wording import day, estimate, number, people, percent, share
 
 MOST_PAST = 8  # rows; the downloads hold the rest
 
@@ -26,75 +25,75 @@ def goodness(results: Results) -> Table:
 
 def rivals(summary: pd.DataFrame) -> list[Table]:
     """For each set of fits to the same counts, the lowest AIC first."""
-    head = [
-        say("Analysis"),
-        say("Model"),
-        say("Loss"),
-        say("AIC above the best"),
-        say("Back-test error"),
-        say("Counts in its 90% ranges"),
-        say("Not for decisions"),
-    ]
     compared = summary.dropna(subset="delta_aic").sort_values("delta_aic", kind="stable")
-    groups = [
-        " ".join(sorted([str(name), *others.split()]))
-        for name, others in compared["compared_with"].items()
-    ]
-    tables = []
-    for _, group in compared.groupby(pd.Series(groups, compared.index, dtype=str)):
-        rows = [
-            [
-                *(str(name), row["model"], row["loss"], local_number(f"{row['delta_aic']:,.1f}")),
-                *(number(row["relative_wis"], 2), wording.percent(row["coverage_90"])),
-                translated(row["disqualified"]),
-            ]
-            for name, row in group.iterrows()
-        ]
-        tables.append(Table(head, rows).without_blank_columns())
-    return tables
+    groups: dict[str, list[dict[str, str]]] = {}
+    for row in compared.itertuples():
+        fits = " ".join(sorted([row.analysis, *row.compared_with.split()]))
+        groups.setdefault(fits, []).append(
+            {
+                say("Analysis"): row.analysis,
+                say("Model"): row.model,
+                say("Loss"): row.loss,
+                say("AIC above the best"): local_number(f"{row.delta_aic:,.1f}"),
+                say("Back-test error"): number(row.relative_wis, 2),
+                say("Counts in its 90% ranges"): percent(row.coverage_90),
+                say("Not for decisions"): translated(row.disqualified),
+            }
+        )
+    return [Table.of(groups[fits]) for fits in sorted(groups)]
+
+
+def meanings(results: Results) -> Table:
+    """What each series counts, if there is more than cases and deaths to tell apart."""
+    parts, rows = results.model.stratification.parts, []
+    fitted = [name for name in results.table("fitted")["series"].unique() if name not in parts]
+    for name in fitted if set(fitted) - set(STANDARD_SERIES) else ():
+        ends = results.series(name).dropna(subset="observed")["end"]
+        span = say("{start} to {end}", start=day(ends.min(), True), end=day(ends.max(), True))
+        is_level = results.is_level(name)
+        how = say("there on a period's last day") if is_level else say("new in each period")
+        rows.append([f"`{name}`", results.counted_by(name), how, span])
+    return Table([say("Series"), say("What it counts"), say("How"), say("Counts from")], rows)
 
 
 def levels(results: Results) -> Table:
-    rows = [
-        [
-            spaced(row["series"]),
-            row["level"] if row["stratum"] else say("all"),
-            number(row["reported"]),
-            wording.people(row["fitted"], row["low"], row["high"]),
-            wording.share(row["reported_share"]) if row["stratum"] else "",
-            wording.share(*row[interval_columns("share")]) if row["stratum"] else "",
-            number(row["per_100000"], 2),
-        ]
-        for _, row in results.table("levels").iterrows()
-    ]
-    head = [
-        say("Series"),
-        say("Group"),
-        say("Reported"),
-        say("Fitted (95% interval)"),
-        say("Share reported"),
-    ]
-    return Table(
-        [*head, say("Share fitted"), say("Fitted per 100,000")], rows
-    ).without_blank_columns()
+    return Table.of(
+        {
+            say("Series"): spaced(row.series),
+            say("Group"): row.level if row.stratum else say("all"),
+            say("Reported"): number(row.reported),
+            say("Fitted (95% interval)"): people(row.fitted, row.low, row.high),
+            say("Share reported"): row.stratum and share(row.reported_share),
+            say("Share fitted"): row.stratum and share(row.share, row.share_low, row.share_high),
+            say("Fitted per 100,000"): number(row.per_100000, 2),
+        }
+        for row in results.table("levels").itertuples()
+    )
 
 
 def forecast(results: Results) -> Table:
     if not (results.situation and results.situation.coming):
-        return Table([], [])
+        return Table()
     ahead = results.rows("incidence", status=COMING)
-    rows = [
-        [day(row.end), wording.people(row.value, row.low, row.high)] for row in ahead.itertuples()
-    ]
+    rows = [[day(row.end), people(row.value, row.low, row.high)] for row in ahead.itertuples()]
     return Table([say("Period ending"), say("Reported cases (95% range)")], rows)
+
+
+def forecast_series(results: Results) -> Table:
+    ends, rows = [], []
+    for name, own in results.other_forecasts().items():
+        ends = [day(end, short=True) for end in own["end"]]
+        counts = (people(row.value, row.low, row.high) for row in own.itertuples())
+        rows.append([wording.capital(results.counted_by(name)), *counts])
+    return Table([say("Period ending"), *ends], rows)
 
 
 def skill(results: Results) -> Table:
     if not results.done("backtest"):
-        return Table([], [])
+        return Table()
     found = results.of("backtest", Backtest)
     rows = [
-        [name, number(error, 2), wording.percent(coverage)]
+        [name, number(error, 2), percent(coverage)]
         for name, error, coverage in (
             (say("Each period"), found.relative_wis, found.coverage_90),
             (say("The total of four weeks"), found.total_relative_wis, found.total_coverage_90),
@@ -107,62 +106,30 @@ def skill(results: Results) -> Table:
 def turning_day(results: Results) -> str:
     """When Rt fell below 1, with the days between which its band did."""
     rt = results.fit.rt
-    best, first, last = map(
-        day, (rt.fell_below_1, rt.fell_below_1_earliest, rt.fell_below_1_latest)
-    )
+    best = day(rt.fell_below_1)
+    first, last = day(rt.fell_below_1_earliest), day(rt.fell_below_1_latest)
     if first == last:
         return best
     return say("{day} (between {first} and {last})", day=best, first=first, last=last)
 
 
-def _effort(row: pd.Series) -> str:
-    is_share = row["unit"] == "share"
-    scale, unit = (100, local_number("%")) if is_share else (1, f" {term(row['unit'])}")
-    if row["verdict"] == "not enough":
-        return say("not enough, even at {effort}", effort=number(scale * row["most"]) + unit)
-    if row["verdict"] != "enough":
-        return say("already below 1")
-    rounded = rounding.quantity(*(scale * row[interval_columns("effort")]))
-    if rounded.high is None:
-        effort, share = wording.written(rounded.value) + unit, wording.percent(1 - row["chance"])
-        return say("{effort}; {share} chance that no effort is enough", effort=effort, share=share)
-    return wording.with_range(rounded, unit) if is_share else wording.with_range(rounded) + unit
-
-
-def least_effort(results: Results) -> Table:
-    table = results.table("least_effort")
-    if table.empty:
-        return Table([], [])
-    moments = table.drop_duplicates("when")
-    head = [
-        say("On {day} (R {r:.2f})", day=day(row.date, short=True), r=row.r)
-        for row in moments.itertuples()
-    ]
-    rows = [
-        [spaced(str(lever)), *(_effort(row) for _, row in own.iterrows())]
-        for lever, own in table.groupby("lever", sort=False)
-    ]
-    return Table([say("Lever"), *head], rows)
-
-
 def parameters(results: Results) -> Table:
     """What was estimated comes first."""
     entries = sorted(results.fit.parameters.items(), key=lambda e: e[1].status == "fixed")
-    rows = []
-    for name, entry in (each for each in entries if each[1].used):
-        status = say("not fitted, uncertain") if entry.uncertain else wording.status(entry.status)
-        if entry.status in ("unidentified", "at_bound"):
-            status = Cell(status, doubtful=True)
-        value = estimate(entry.value, entry.low, entry.high)
-        rows.append([name, value, term(entry.unit), status, term(entry.about)])
-    head = [
-        say("Parameter"),
-        say("Value (95% interval)"),
-        say("Unit"),
-        say("Status"),
-        say("Meaning"),
-    ]
-    return Table(head, rows).without_blank_columns()
+    return Table.of(
+        {
+            say("Parameter"): name,
+            say("Value (95% interval)"): estimate(entry.value, entry.low, entry.high),
+            say("Unit"): term(entry.unit),
+            say("Status"): Cell(
+                say("not fitted, uncertain") if entry.uncertain else wording.status(entry.status),
+                doubtful=entry.status in ("unidentified", "at_bound"),
+            ),
+            say("Meaning"): term(entry.about),
+        }
+        for name, entry in entries
+        if entry.used
+    )
 
 
 def _fitted_on(stamp: str) -> str:
@@ -170,10 +137,9 @@ def _fitted_on(stamp: str) -> str:
 
 
 def earlier_fits(results: Results) -> Table:
-    head = [say("Fitted"), say("Data to"), say("Cases"), "R0", "Rt"]
     table = results.table("estimate_history")
     if table.empty or table["record"].nunique() < 2:
-        return Table(head, [])
+        return Table()
     rows = []
     for record in table["record"].unique()[::-1][:MOST_PAST]:
         own = table[table["record"] == record]
@@ -181,40 +147,35 @@ def earlier_fits(results: Results) -> Table:
         both = numbers.reindex(["r0", "rt"])[["value", "low", "high"]].to_numpy()
         cells = [_fitted_on(first["fitted_at"]), day(first["end"], True), number(first["cases"])]
         rows.append(cells + [wording.reproduction(*each) for each in both])
-    return Table(head, rows)
+    return Table([say("Fitted"), say("Data to"), say("Cases"), "R0", "Rt"], rows)
 
 
 def earlier_forecasts(results: Results) -> Table:
-    rows = [
-        [
-            _fitted_on(row.fitted_at),
-            day(row.end, short=True),
-            wording.people(row.median, row.low, row.high),
-            number(row.observed),
-            say("inside") if row.covered_95 else Cell(say("outside"), doubtful=True),
-        ]
+    outside = Cell(say("outside"), doubtful=True)
+    return Table.of(
+        {
+            say("Fitted"): _fitted_on(row.fitted_at),
+            say("Period ending"): day(row.end, short=True),
+            say("Forecast"): people(row.median, row.low, row.high),
+            say("Reported"): number(row.observed),
+            say("Its range"): say("inside") if row.covered_95 else outside,
+        }
         for row in results.table("forecast_scores").tail(MOST_PAST).itertuples()
-    ]
-    return Table(
-        [say("Fitted"), say("Period ending"), say("Forecast"), say("Reported"), say("Its range")],
-        rows,
     )
 
 
 def published(checks: pd.DataFrame) -> Table:
-    rows = []
+    rows, differs = [], Cell(say("differs"), doubtful=True)
     for row in checks.fillna({"reason": ""}).itertuples():
-        within = row.test == "within"
-        printed = number(row.printed, 5) if within else f"{term(row.test)} {number(row.printed, 5)}"
-        tolerance = number(100 * row.tolerance) + local_number("%") if within else ""
-        verdict = say("agrees") if row.verdict == "agrees" else Cell(say("differs"), doubtful=True)
-        rows.append([row.what, printed, number(row.computed, 5), tolerance, verdict, row.reason])
-    head = [
-        say("Claim"),
-        say("Printed"),
-        say("Computed"),
-        say("Tolerance"),
-        say("Verdict"),
-        say("Why it differs"),
-    ]
-    return Table(head, rows).without_blank_columns()
+        within, printed = row.test == "within", number(row.printed, 5)
+        rows.append(
+            {
+                say("Claim"): row.what,
+                say("Printed"): printed if within else f"{term(row.test)} {printed}",
+                say("Computed"): number(row.computed, 5),
+                say("Tolerance"): wording.amount(row.tolerance, "share") if within else "",
+                say("Verdict"): say("agrees") if row.verdict == "agrees" else differs,
+                say("Why it differs"): row.reason,
+            }
+        )
+    return Table.of(rows)

@@ -7,7 +7,7 @@ from poxfit.notices.history import HistoryCode
 from poxfit.report.blocks import Block, Text, Tone
 from poxfit.report.results import Results
 from poxfit.report.sections.subject import Subject
-from poxfit.report.wording import plain
+from poxfit.report.wording import named, plain
 
 # The page gives these with the model's estimates.
 _TECHNICAL = (
@@ -24,7 +24,7 @@ def changes(subject: Subject) -> Iterator[Block]:
         if words := " ".join(each for each in said if each not in alerts):
             yield Text(words)
     news = [
-        say("{name}: {text}", name=part.title, text=" ".join(alerts))
+        named(part.title, " ".join(alerts))
         for part in subject.parts
         if part.results and (alerts := _alerts(part.results))
     ]

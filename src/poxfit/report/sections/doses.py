@@ -49,7 +49,7 @@ def doses(subject: Subject) -> Iterator[Block]:
     elif subject.room is not Room.PAGE:  # the page has these in each place's own story
         for part in subject.parts:
             if part.allocation:
-                yield Text(say("{name}: {text}", name=part.title, text=_sends(part.allocation, 4)))
+                yield Text(wording.named(part.title, _sends(part.allocation, 4)))
 
 
 def _plan(plan: Allocation, subject: Subject) -> Iterator[Block]:
@@ -99,22 +99,18 @@ def _sends(plan: Allocation, most: int) -> str:
 def _plans(plan: Allocation) -> Table:
     outcome = spaced(plan.avert)
     averted = say("{outcome} averted by {day}", outcome=outcome, day=day(plan.horizon, True))
-    head = [
-        say("Plan"),
-        say("Share of {outcome} averted by {day}", outcome=outcome, day=day(plan.soon, True)),
-    ]
-    head += [wording.capital(averted), say("Cost"), say("Cost for each one averted")]
-    rows = [
-        [
-            say(words),
-            wording.share(*numbers(score.share_soon)),
-            people(score.averted, score.low, score.high),
-            *(estimate(*numbers(each)) for each in (score.cost, score.cost_per_averted)),
-        ]
+    soon = say("Share of {outcome} averted by {day}", outcome=outcome, day=day(plan.soon, True))
+    return Table.of(
+        {
+            say("Plan"): say(words),
+            soon: wording.share(*numbers(score.share_soon)),
+            wording.capital(averted): people(score.averted, score.low, score.high),
+            say("Cost"): estimate(*numbers(score.cost)),
+            say("Cost for each one averted"): estimate(*numbers(score.cost_per_averted)),
+        }
         for name, words in (PLANS | STOCKS).items()
         if name != plan.rule and (score := plan.scores[name])
-    ]
-    return Table(head, rows).without_blank_columns()
+    )
 
 
 def _parts(plan: Allocation) -> Table:

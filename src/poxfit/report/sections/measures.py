@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from poxfit.answers.measures import BestMeasure
-from poxfit.interventions.result import Effort, Measure, ScenarioResult, Setting, Variant, Weighed
-from poxfit.language import later, local_number, say, spaced, term
+from poxfit.counts.counts import DEATHS
+from poxfit.interventions.result import Measure, ScenarioResult, Setting, Variant, Weighed
+from poxfit.language import later, say, spaced, term
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.report import wording
 from poxfit.report.blocks import Block, Table, Text, Tone
@@ -22,9 +23,9 @@ _OUTLOOKS = {
 
 def measures(subject: Subject) -> Iterator[Block]:
     results = subject.results
-    if not (results and results.done("scenarios")) or results.fit.disqualified:
+    if not (results and results.weighs_measures):
         return
-    result, best = results.of("scenarios", ScenarioResult), results.best_measure
+    result, best = results.scenarios, results.best_measure
     ranked = best.ranked if best else []
     every = [*ranked, *(each for each in result.weighed if each not in ranked)]
     if not (shown := every[: subject.fitting(len(every), 8, min(len(ranked) or 3, 4))]):
@@ -36,11 +37,13 @@ def measures(subject: Subject) -> Iterator[Block]:
         yield Text(
             say("Most likely, no measure averts a whole case by {end}.", end=day(result.horizon))
         )
-    yield from weighed(result, shown)
+    ahead = Table.of(_ahead(result, each) for each in shown if each.share_soon)
+    back = Table.of(_looking_back(result, each) for each in shown if not each.share_soon)
+    yield from filter(None, [ahead, back])
+    yield from (Text(described(each, result.horizon), Tone.POINT) for each in shown)
     names = [each.measure.name for each in shown]
-    if (height := subject.fitting(130, 0 if subject.allocation else 90, 0)) and (
-        chart := scenario_curves(result, names, height)
-    ):
+    height = subject.fitting(130, 0 if subject.allocation else 90, 0)
+    if height and (chart := scenario_curves(result, names, height)):
         yield chart
     notes = list(_assumed(result, shown))
     if (more := len(every) - len(shown)) > 0:
@@ -48,37 +51,30 @@ def measures(subject: Subject) -> Iterator[Block]:
     yield Text(" ".join(notes), Tone.NOTE)
 
 
-def weighed(result: ScenarioResult, shown: Sequence[Weighed]) -> Iterator[Block]:
-    """What these avert, and what they are."""
+def _ahead(result: ScenarioResult, found: Weighed) -> dict[str, str]:
+    soon = {"outcome": spaced(result.outcome or ""), "day": day(result.soon, short=True)}
+    return {
+        say("Measure"): name(found.measure),
+        say("Share of {outcome} averted by {day}", **soon): share(*numbers(found.share_soon)),
+        say("Number averted"): people(*numbers(found.averted_soon)),
+        say("With half the effort"): _variant(found.half),
+        say("With twice the effort"): _variant(found.twice, found.measure),
+        say("If it starts 4 weeks later"): _variant(found.later),
+        say("Deaths averted"): people(*numbers(found.deaths_soon)),
+    }
+
+
+def _looking_back(result: ScenarioResult, found: Weighed) -> dict[str, str]:
     outcome, horizon = spaced(result.outcome or ""), day(result.horizon, short=True)
     averted = say("{outcome} averted by {day}", outcome=outcome, day=horizon)
-    deaths = say("Deaths averted by {day}", day=horizon)
-    soon = {"outcome": outcome, "day": day(result.soon, short=True)}
-    head = [say("Measure"), say("Share of {outcome} averted by {day}", **soon)]
-    head += [say("Number averted"), say("With half the effort")]
-    head += [say("With twice the effort"), say("If it starts 4 weeks later"), say("Deaths averted")]
-    ahead = [
-        [
-            *(name(each.measure), share(*numbers(each.share_soon))),
-            people(*numbers(each.averted_soon)),
-            *(_variant(each.half), _variant(each.twice, each.measure), _variant(each.later)),
-            people(*numbers(each.deaths_soon)),
-        ]
-        for each in shown
-        if each.share_soon
-    ]
-    others = [
-        [
-            *(name(each.measure), share(*numbers(each.share))),
-            *(people(*numbers(each.averted)), people(*numbers(each.deaths))),
-        ]
-        for each in shown
-        if not each.share_soon
-    ]
-    back = [say("Measure"), say("Share averted from its start"), wording.capital(averted), deaths]
-    tables = (Table(head, ahead), Table(back, others))
-    yield from (table.without_blank_columns() for table in tables if table)
-    yield from (Text(described(each, result.horizon), Tone.POINT) for each in shown)
+    row = {
+        say("Measure"): name(found.measure),
+        say("Share averted from its start"): share(*numbers(found.share)),
+        wording.capital(averted): people(*numbers(found.averted)),
+    }
+    if result.outcome != DEATHS:
+        row[say("Deaths averted by {day}", day=horizon)] = people(*numbers(found.deaths))
+    return row
 
 
 def name(measure: Measure) -> str:
@@ -90,8 +86,9 @@ def _variant(variant: Variant | None, doubled: Measure | None = None) -> str:
         return MISSING
     words = share(*numbers(variant.share_soon))
     pairs = zip(variant.measure.efforts, doubled.efforts, strict=False) if doubled else ()
-    if capped := [_size(most) for most, own in pairs if most.effort < 1.99 * own.effort]:
-        return say("{share}, at the limit of {efforts:and}", share=words, efforts=capped)
+    if capped := [most for most, own in pairs if most.effort < 1.99 * own.effort]:
+        efforts = [wording.amount(each.effort, each.unit) for each in capped]
+        return say("{share}, at the limit of {efforts:and}", share=words, efforts=efforts)
     return words
 
 
@@ -145,13 +142,9 @@ def described(found: Weighed, horizon: date) -> str:
     measure = found.measure
     parts = [each.in_words() for each in measure.efforts]
     parts += map(_setting, measure.changes)
-    when = [say("from {start}", start=day(measure.first, short=True))]
-    if measure.last:
-        when = [
-            say(
-                "from {start} to {end}", start=day(measure.first, True), end=day(measure.last, True)
-            )
-        ]
+    start, end = day(measure.first, short=True), day(measure.last, short=True)
+    template = later("from {start} to {end}") if measure.last else later("from {start}")
+    when = [say(template, start=start, end=end)]
     if measure.ramp_days:
         when.append(say("in full after {span}", span=wording.span(measure.ramp_days)))
     sentences = [say("{name}: {parts:and}, {when}.", name=name(measure), parts=parts, when=when)]
@@ -161,33 +154,20 @@ def described(found: Weighed, horizon: date) -> str:
     if found.doses:
         doses, end = people(*numbers(found.doses)), day(horizon, short=True)
         sentences.append(say("By {day} it uses {doses} doses.", doses=doses, day=end))
-    if found.cost:
-        figures = {
-            "cost": estimate(*numbers(found.cost)),
-            "each": estimate(*numbers(found.cost_per_case)),
-        }
-        if found.cost_per_case:
-            sentences.append(say("It costs {cost}, or {each} for each case averted.", **figures))
-        else:
-            sentences.append(say("It costs {cost}.", **figures))
+    cost, each = estimate(*numbers(found.cost)), estimate(*numbers(found.cost_per_case))
+    if found.cost and found.cost_per_case:
+        words = say("It costs {cost}, or {each} for each case averted.", cost=cost, each=each)
+        sentences.append(words)
+    elif found.cost:
+        sentences.append(say("It costs {cost}.", cost=cost))
     return " ".join(sentences)
-
-
-def _amount(value: float, unit: str) -> str:
-    if unit == "share":
-        return wording.number(100 * value) + local_number("%")
-    return wording.number(value)
-
-
-def _size(effort: Effort) -> str:
-    return _amount(effort.effort, effort.unit)
 
 
 def _setting(setting: Setting) -> str:
     what = term(setting.about) or setting.parameter
     if setting.scaled:
         return say("{what} × {factor}", what=what, factor=wording.number(setting.value))
-    value = _amount(setting.value, setting.unit)
+    value = wording.amount(setting.value, setting.unit)
     if setting.unit and setting.unit != "share" and term(setting.unit) not in what:
         value += f" {term(setting.unit)}"
     return say("{what} ({value})", what=what, value=value)

@@ -15,7 +15,7 @@ from poxfit.report.blocks import Block, Cell, Table, Text, Tone
 from poxfit.report.charts.map import shaded_map
 from poxfit.report.charts.outlines import Outlines
 from poxfit.report.results import Results
-from poxfit.report.sections.subject import Room, Subject, doses_for
+from poxfit.report.sections.subject import Room, Subject
 from poxfit.report.wording import MISSING, numbers
 
 FIRST = 3  # places that are named in the sentence
@@ -26,29 +26,20 @@ def places(subject: Subject) -> Iterator[Block]:
         return
     yield Text(where_to_look(subject), Tone.PLAIN if subject.situation else Tone.ANSWER)
     yield from (Text(each, Tone.CAUTION) for each in cautions(subject))
-    whole, mapped = subject.results, subject.results and subject.results.done("outlines")
-    if whole and mapped:
-        names = {name: each.title for name, each in subject.analyses.items()}
-        yield shaded_map(
-            whole.of("outlines", Outlines), every, names, subject.fitting(330, 190, 130)
-        )
+    analyses, rows_on_paper = subject.analyses, 14
+    if subject.results and subject.results.done("outlines"):
+        outlines, rows_on_paper = subject.results.of("outlines", Outlines), 6
+        names = {name: each.title for name, each in analyses.items()}
+        yield shaded_map(outlines, every, names, subject.fitting(330, 190, 130))
 
-    on_paper = 6 if mapped else 14
-    most = subject.fitting(
-        len(every), on_paper if subject.situation else 2 * on_paper + 6, on_paper // 2
-    )
-    analyses = subject.analyses
+    alone = rows_on_paper if subject.situation else 2 * rows_on_paper + 6
+    most = subject.fitting(len(every), alone, rows_on_paper // 2)
     tested = any(each.done("backtest") for each in analyses.values())
-    spans = {
-        each.situation.recent.days for each in every if each.situation and each.situation.recent
-    }
+    spans = {it.situation.recent.days for it in every if it.situation and it.situation.recent}
     days = spans.pop() if len(spans) == 1 else RECENT_DAYS
     dated = len(_last_days(subject)) > 1
-    rows = [_row(each, analyses[each.analysis], days, dated, tested) for each in every[:most]]
-    head = [say("Place"), say("Trend"), say("Cases {within}", within=wording.within(days))]
-    head += [say("Next 4 weeks"), say("Doses"), say("Recent, per 100,000"), "Rt", say("Trust")]
-    head += [say("Counts up to"), say("Best measure")]
-    yield Table(head, rows, searchable=subject.room is Room.PAGE).without_blank_columns()
+    rows = (_row(each, analyses[each.analysis], days, dated, tested) for each in every[:most])
+    yield Table.of(rows, searchable=subject.room is Room.PAGE)
     notes = [say("Places are in order of the cases expected, per head if populations are known.")]
     if subject.situation:
         notes.append(say("Their forecasts add up to the whole's, though their middles need not."))
@@ -61,7 +52,7 @@ def places(subject: Subject) -> Iterator[Block]:
 
 def where_to_look(subject: Subject) -> str:
     every, ends = subject.places, _last_days(subject)
-    found = Counter(_trend(each).lower() for each in sorted(every, key=_trend_rank))
+    found = Counter(it.lower() for it in sorted(map(_trend, every), key=lambda it: it.rank or 0))
     trends = [say("{trend} in {n:,}", trend=trend, n=n) for trend, n in found.items()]
     if len(ends) == 1 and not subject.situation:
         template = later("The trend in {n:place|places}, up to {day}: {trends}.")
@@ -93,49 +84,41 @@ def _has_recent_cases(place: Place) -> bool:
     return bool(place.situation and place.situation.recent and place.situation.recent.cases)
 
 
-def _trend(place: Place) -> str:
+def _trend(place: Place) -> Cell:
     if not place.situation:
-        return say("Not estimated")
-    return (
-        wording.verdict(place.situation.verdict) if place.situation.last_case else say("No cases")
-    )
+        return Cell(say("Not estimated"), len(Verdict) + 1)
+    verdict = place.situation.verdict
+    if not place.situation.last_case:
+        return Cell(say("No cases"), len(Verdict))
+    rank = list(Verdict).index(verdict)
+    return Cell(wording.verdict(verdict), rank, doubtful=verdict.direction > 0)
 
 
-def _trend_rank(place: Place) -> int:
-    if not place.situation:
-        return len(Verdict) + 1
-    return (
-        list(Verdict).index(place.situation.verdict) if place.situation.last_case else len(Verdict)
-    )
+def _row(place: Place, results: Results, days: int, dated: bool, tested: bool) -> dict[str, str]:
+    rate, rt, best = place.recent_per_100000, numbers(place.rt), results.best_measure
+    trust = end = MISSING
+    if results.trust and tested:
+        trust = Cell(wording.grade(results.trust.grade), list(Grade).index(results.trust.grade))
+    if place.situation and dated:
+        end = Cell(wording.day(place.situation.end, True), place.situation.end.toordinal())
+    names = other_names(results.reading.location or "")
+    return {
+        say("Place"): Cell(results.title, link=place.analysis, names=names),
+        say("Trend"): _trend(place),
+        say("Cases {within}", within=wording.within(days)): _recent(place, results, days),
+        say("Next 4 weeks"): _coming(place),
+        say("Doses"): Cell(wording.number(results.doses), results.doses),
+        say("Recent, per 100,000"): Cell(wording.number(rate, 2), rate),
+        "Rt": Cell(wording.reproduction(*rt), rt[0]),
+        say("Trust"): trust,
+        say("Counts up to"): end,
+        say("Best measure"): spaced(best.best.measure.name) if best else MISSING,
+    }
 
 
-def _row(place: Place, results: Results, days: int, dated: bool, tested: bool) -> list[str]:
-    situation, name = place.situation, results.title
-    growing = situation is not None and situation.verdict.direction > 0
-    rate, doses, trust = place.recent_per_100000, doses_for(results), results.trust
-    best = results.best_measure
-    rt = numbers(place.rt)
-    return [
-        Cell(name, link=place.analysis, names=other_names(results.reading.location or "")),
-        Cell(_trend(place), _trend_rank(place), doubtful=growing),
-        _recent(place, days)
-        if results.recently_reported is not None or not situation
-        else say("No reports"),
-        _coming(place),
-        Cell(wording.number(doses), doses),
-        Cell(wording.number(rate, 2), rate),
-        Cell(wording.reproduction(*rt), rt[0]),
-        Cell(wording.grade(trust.grade), list(Grade).index(trust.grade))
-        if trust and tested
-        else MISSING,
-        Cell(wording.day(situation.end, True), situation.end.toordinal())
-        if situation and dated
-        else MISSING,
-        spaced(best.best.measure.name) if best else MISSING,
-    ]
-
-
-def _recent(place: Place, days: int) -> str:
+def _recent(place: Place, results: Results, days: int) -> str:
+    if place.situation and results.recently_reported is None:
+        return say("No reports")
     if not (recent := place.situation and place.situation.recent):
         return MISSING
     words = wording.number(recent.reported)

@@ -8,14 +8,13 @@ from poxfit.answers.situation import FatalityRatio, Recent, Situation
 from poxfit.answers.verdict import LIKELY, SURE, Verdict
 from poxfit.counts.counts import DEATHS
 from poxfit.intervals import FEWEST_CASES, RECENT_DAYS
-from poxfit.interventions.result import ScenarioResult
 from poxfit.language import later, say
 from poxfit.notices.fit import FitCode
 from poxfit.report import wording
 from poxfit.report.blocks import Block, Fact, Facts, Text, Tone
 from poxfit.report.charts.curve import MOST_PERIODS, epidemic_curve
 from poxfit.report.results import Results
-from poxfit.report.sections.subject import Room, Subject, doses_for
+from poxfit.report.sections.subject import Room, Subject
 from poxfit.report.wording import day, numbers, people, plain
 
 PERIODS_OF_A_PART = 35  # a page may have 500 such curves
@@ -114,7 +113,7 @@ def figures(subject: Subject) -> Iterator[Block]:
     facts = [
         situation.recent and _recent(situation.recent, results.recently_reported),
         _coming(situation),
-        _doses(results),
+        results.doses is not None and Fact(say("Doses in the plan"), wording.number(results.doses)),
         _deaths(results, situation),
         situation.fatality_ratio and _fatality(situation.fatality_ratio),
         _peaked(situation),
@@ -150,11 +149,6 @@ def _coming(situation: Situation) -> Fact | None:
     return Fact(label, people(*numbers(total)), say("reported cases"))
 
 
-def _doses(results: Results) -> Fact | None:
-    doses = doses_for(results)
-    return None if doses is None else Fact(say("Doses in the plan"), wording.number(doses))
-
-
 def _deaths(results: Results, situation: Situation) -> Fact | None:
     if not (recent := situation.recent) or recent.deaths is None:
         return None
@@ -171,16 +165,11 @@ def _deaths(results: Results, situation: Situation) -> Fact | None:
 
 def _fatality(ratio: FatalityRatio) -> Fact:
     label, crude = say("Fatality ratio"), wording.share(ratio.crude)
+    note = plain(ratio.note) if ratio.note else ""
     if ratio.value is None:
-        so_far = say("{share} so far", share=crude)
-        return Fact(label, so_far, plain(ratio.note) if ratio.note else "", True)
-    detail = say("with the deaths still to come; {share} so far", share=crude)
-    return Fact(
-        label,
-        wording.share(*numbers(ratio)),
-        plain(ratio.note) if ratio.note else detail,
-        bool(ratio.note),
-    )
+        return Fact(label, say("{share} so far", share=crude), note, True)
+    detail = note or say("with the deaths still to come; {share} so far", share=crude)
+    return Fact(label, wording.share(*numbers(ratio)), detail, bool(note))
 
 
 def _peaked(situation: Situation) -> Fact | None:
@@ -223,8 +212,7 @@ def ending(results: Results) -> Iterator[str]:
                 "declared over ended on {day}."
             )
         yield say(template, last=day(situation.last_case), day=day(situation.earliest_end))
-    usable = results.done("scenarios") and not results.fit.disqualified
-    if over := results.of("scenarios", ScenarioResult).chance_over if usable else None:
+    if results.weighs_measures and (over := results.scenarios.chance_over):
         yield say(
             "The chance that no chain of infection was left by {day} is {chance}, if "
             "{detection} of cases are reported, and {less} if only {fewer} are.",

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from poxfit.answers.places import Place, look_first
 from poxfit.answers.situation import Situation
-from poxfit.interventions.allocation.result import BEST, Allocation
+from poxfit.interventions.allocation.result import Allocation
 from poxfit.language import say
 from poxfit.report.results import Results, by_place, leading
 
@@ -68,19 +68,9 @@ class Subject:
         found = {each.name: each.results for each in self.parts if each.results}
         return {place.analysis: found[place.analysis] for place in self.places}
 
-    @cached_property
+    @property
     def allocation(self) -> Allocation | None:
-        done = self.results and self.results.done("allocate")
-        return self.results.of("allocate", Allocation) if self.results and done else None
-
-
-def doses_for(results: Results) -> int | None:
-    """What the plan of its whole sends to a place."""
-    whole = results.whole
-    plan = whole.of("allocate", Allocation) if whole and whole.done("allocate") else None
-    if plan and not plan.stratum and results.place in plan.where:
-        return plan.scores[BEST].doses[plan.where.index(results.place)]
-    return None
+        return self.results.allocation if self.results else None
 
 
 def _place(results: Results) -> Place:

@@ -1,1 +1,1 @@
-"""What figures share: their style, panels, layout and files."""
+"""Figures as files and for notebooks, and the layout of a flow diagram."""

@@ -2,7 +2,7 @@
 
 import io
 
-from matplotlib.artist import Artist, setp
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
@@ -41,8 +41,7 @@ def figure(sheet: Sheet) -> Figure:
         for axis, ticks in ((axes.xaxis, spaced_out(chart, width)), (axes.yaxis, chart.y_ticks)):
             words = [readable(each) for _, each in ticks]
             axis.set_ticks([at for at, _ in ticks], words, size=7.5, parse_math=False)
-            setp(axis.get_ticklabels(), family=fonts.fallback(words).families())
-        axes.tick_params(length=0)
+            axis.set_tick_params(length=0, labelfontfamily=fonts.fallback(words).families())
         axes.grid(axis="y", color=PALE_GREY, linewidth=0.4)
         axes.spines[:].set_visible(False)
     return drawn
