@@ -52,7 +52,7 @@ def _artists(drawing: Drawing) -> list[Artist]:
     for label in drawing.labels:
         words, is_bold = lettering(label)
         text = Text(*label.at, words, color=label.colour, size=label.size, parse_math=False)
-        text.set(ha=_ANCHORS[label.anchor], va="center_baseline")
+        text.set(ha=_ANCHORS[label.anchor], va="center_baseline", clip_on=False)
         text.set(family=fonts.fallback([words]).families(), weight="bold" if is_bold else "normal")
         artists.append(text)
     return artists
