@@ -10,6 +10,7 @@ from poxfit.counts.counts import CASES, Counts
 from poxfit.errors import InputError
 from poxfit.incidence.estimate import estimate_incidence, has_dated_cases, stream
 from poxfit.incidence.incidence import Incidence
+from poxfit.inference.blas import one_blas_thread
 from poxfit.inference.curves import fitted_table
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.methods import mcmc
@@ -104,6 +105,7 @@ def incidence_for(
     )
 
 
+@one_blas_thread()
 def estimate(
     counts: Counts,
     model: Model,

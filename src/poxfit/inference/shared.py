@@ -14,6 +14,7 @@ from poxfit.counts.counts import Counts
 from poxfit.errors import InputError
 from poxfit.incidence.estimate import stream
 from poxfit.incidence.incidence import Incidence
+from poxfit.inference.blas import one_blas_thread
 from poxfit.inference.methods.laplace import laplace_approximation
 from poxfit.inference.methods.levenberg_marquardt import levenberg_marquardt
 from poxfit.inference.methods.multistart import Optimum, find_optimum
@@ -31,6 +32,7 @@ SETTLED = 0.05  # the largest move in a sweep, in standard deviations
 TOLD_BY_COUNTS = 0.5  # the share of the prior's variance that may be left, for `identified`
 
 
+@one_blas_thread()
 def share_parameters(
     places: Mapping[str, tuple[Counts, FitRequest, Incidence | None]],
     model: Model,

@@ -4,6 +4,7 @@ import hashlib
 
 import numpy as np
 
+from poxfit.inference.blas import one_blas_thread
 from poxfit.inference.curves import goodness, group_table, split_misfit
 from poxfit.inference.diagnostics import diagnose
 from poxfit.inference.estimates import parameter_table, r0_of, summarise_parameters
@@ -16,6 +17,7 @@ from poxfit.inference.rt import current_rt
 from poxfit.inference.series_forecast import series_forecast
 
 
+@one_blas_thread()
 def summarise(found: Estimation) -> FitResult:
     optimum, fit = found.optimum, found.fitted_model
     problem = optimum.problem

@@ -54,9 +54,12 @@ class ObservationModel:
         if any(observed.delay or observed.stay for observed in self._asked):
             days = self.model.days
             return np.union1d(times, convolution.days_to_solve(*times[[0, -1]] * days) / days)
+        return np.union1d(times, [when for when in self._detection_steps if 0 < when < times[-1]])
+
+    @cached_property
+    def _detection_steps(self) -> list[float]:
         steps = step_times(tuple(observed.detection for observed in self._asked))
-        fixed = [when.evaluate({}) for when in steps if not when.names]
-        return np.union1d(times, [when for when in fixed if 0 < when < times[-1]])
+        return [when.evaluate({}) for when in steps if not when.names]
 
     def solve(
         self,
