@@ -109,7 +109,7 @@ def split_misfit(table: pd.DataFrame) -> Iterator[Notice]:
 def group_table(fit: FittedModel, seen: Observations) -> pd.DataFrame:
     """Reports over the fitted periods: for each series of events, in all and at each level."""
     model, record = fit.model, fit.model.stratification
-    observation, rows = ObservationModel(model, weekdays=seen.weekdays), []
+    observation, rows = ObservationModel(model, weekdays=seen.weekdays, recorded=seen.recorded), []
     wholes = [name for name in model.counted if name not in record.parts and record.splits(name)]
     if not wholes:
         return pd.DataFrame(columns=GROUP_COLUMNS)
