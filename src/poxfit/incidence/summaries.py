@@ -39,16 +39,13 @@ def periods_shown(incidence: Incidence) -> int:
     return max(periods_in_four_weeks(incidence), FORECAST_PERIODS)
 
 
-def coming_total(incidence: Incidence, periods: int) -> Total:
+def next_four_weeks(incidence: Incidence) -> Total | None:
     """From the paths, since quantiles do not add up."""
+    if not (periods := periods_in_four_weeks(incidence)):
+        return None
     value, low, high = np.quantile(incidence.coming[:, :periods].sum(axis=1), CENTRE_AND_BAND)
     end = incidence.end[incidence.past + periods - 1].item()
     return Total(end=end, value=value, low=low, high=high)
-
-
-def next_four_weeks(incidence: Incidence) -> Total | None:
-    periods = periods_in_four_weeks(incidence)
-    return coming_total(incidence, periods) if periods else None
 
 
 def _unfinished(incidence: Incidence) -> np.ndarray:

@@ -51,8 +51,7 @@ def diagnose(found: Estimation, estimates: Estimates, rt: CurrentRt) -> Iterator
     yield from worse_than_a_level_line(optimum)
     yield from spread_explained_away(optimum, fit, rt)
     yield from plausibility(fit)
-    yield from identifiability(estimates, found.request.estimate or ())
-    yield from loose_r0(fit, estimates)
+    yield from identifiability(fit, estimates, found.request.estimate or ())
     yield from which_series(problem)
     yield from weekdays(problem)
     yield from detection_changes(problem, estimates)
@@ -95,33 +94,31 @@ def enough_susceptible(fit: FittedModel, problem: Problem) -> Iterator[Notice]:
         yield FitCode.TOO_FEW_SUSCEPTIBLE(cases=problem.people_needed, people=people)
 
 
-def identifiability(estimates: Estimates, asked: Collection[str]) -> Iterator[Notice]:
+def identifiability(
+    fit: FittedModel, estimates: Estimates, asked: Collection[str]
+) -> Iterator[Notice]:
     """A model file gives a prior where it expects counts to tell little, so that is no news.
 
     It is, for a parameter that the user `asked` to have estimated.
     """
-    by_prior = {n for n, each in estimates.parameters.items() if each.prior and n not in asked}
-
-    def having(status: str) -> list[str]:
-        entries = estimates.parameters.items()
-        return [n for n, e in entries if e.status == status and n in estimates.estimated]
-
+    entries = estimates.parameters
+    by_prior = {name for name, each in entries.items() if each.prior and name not in asked}
+    status = {name: each.status for name, each in entries.items() if name in fit.estimated}
     if estimates.detection_hidden and "detection" not in by_prior:
         yield FitCode.DETECTION_UNIDENTIFIED()
-    elif "detection" in estimates.estimated and estimates.attack_rate >= DEPLETION:
+    elif "detection" in fit.estimated and estimates.attack_rate >= DEPLETION:
         yield FitCode.DETECTION_FROM_DEPLETION(attack_rate=estimates.attack_rate)
-    if names := [name for name in having("unidentified") if name not in by_prior]:
+    loose = [name for name in status if status[name] == "unidentified"]
+    if names := [name for name in loose if name not in by_prior]:
         yield FitCode.UNIDENTIFIED(names=names)
-    if names := having("at_bound"):
+    if names := [name for name in status if status[name] == "at_bound"]:
         yield FitCode.AT_BOUND(names=names)
-
-
-def loose_r0(fit: FittedModel, estimates: Estimates) -> Iterator[Notice]:
-    entries = estimates.parameters
-    loose = [name for name in estimates.estimated if entries[name].status == "unidentified"]
-    model, given = fit.model, fit.given
-    if names := [name for name in loose if abs(elasticity(model, given, name)) > R0_MATTERS]:
+    if names := _deciding_r0(fit, [name for name in fit.estimated if name in loose]):
         yield FitCode.R0_UNIDENTIFIED(names=names)
+
+
+def _deciding_r0(fit: FittedModel, names: Collection[str]) -> list[str]:
+    return [n for n in names if abs(elasticity(fit.model, fit.given, n)) > R0_MATTERS]
 
 
 def _with_unit(value: float, unit: str) -> Notice:
@@ -215,7 +212,7 @@ def spread_explained_away(optimum: Optimum, fit: FittedModel, rt: CurrentRt) -> 
     rates, ends = mean / lengths, lengths.cumsum() * fit.clock.days
     if rates[-1] < LEVEL * np.interp(ends[-1] - RECENT_DAYS, ends, rates):
         return
-    free = [n for n in fit.estimated if abs(elasticity(fit.model, fit.given, n)) > R0_MATTERS]
+    free = _deciding_r0(fit, fit.estimated)
     before_the_data = {}
     for name in free:
         centre = problem.prior(name, fit.best.values)[0] if name in problem.with_prior else None
@@ -268,7 +265,7 @@ def weekdays(problem: Problem) -> Iterator[Notice]:
 def detection_changes(problem: Problem, estimates: Estimates) -> Iterator[Notice]:
     seen = problem.observations
     for day in problem.model.detection_changes:
-        if (name := ratio_name(day)) not in estimates.estimated:
+        if (name := ratio_name(day)) not in problem.choices.estimated:
             continue
         ratio, time = estimates.parameters[name], seen.clock.time(day)
         if seen.t0[0] < time < seen.t1[-1]:

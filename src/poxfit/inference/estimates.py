@@ -26,7 +26,6 @@ SAME_R0 = 0.02  # relative; a smaller gap would not show in two digits
 @dataclass(frozen=True)
 class Estimates:
     parameters: dict[str, Parameter]
-    estimated: tuple[str, ...]
     attack_rate: float  # infections over the susceptibles of time 0
     detection_hidden: bool  # it is estimated, and nothing in the counts sets the scale
 
@@ -89,7 +88,7 @@ def summarise_parameters(
         )
     for name, from_all in problem.shared_prior.estimates.items() if problem.shared_prior else ():
         parameters[name] = parameters[name].model_copy(update=dict(from_all))
-    return Estimates(parameters, tuple(profiles), attack_rate, hidden)
+    return Estimates(parameters, attack_rate, hidden)
 
 
 def _profiled(

@@ -18,10 +18,9 @@ from poxfit.inference.methods.multistart import Optimum, find_optimum
 from poxfit.inference.methods.profile import Profile, trace_profiles
 from poxfit.inference.methods.rml import Posterior, draw
 from poxfit.inference.posing import lead_ins, pose
-from poxfit.inference.rt import rt_table
+from poxfit.inference.rt import Today, rt_table, today
 from poxfit.inference.settings import FitRequest
 from poxfit.inference.shared_prior import SharedPrior
-from poxfit.inference.today import Today, today
 from poxfit.model.model import Model
 
 DRAWS = 256

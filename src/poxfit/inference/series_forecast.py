@@ -13,7 +13,7 @@ from poxfit.incidence.incidence import Incidence
 from poxfit.incidence.periods import Periods
 from poxfit.incidence.summaries import CENTRE_AND_BAND, FORECAST_PERIODS
 from poxfit.inference.estimation import Estimation
-from poxfit.inference.today import last_cases, paired_paths
+from poxfit.inference.rt import last_cases, paired_paths
 from poxfit.inference.transmission import rt_in, steered, transmission_parameters
 from poxfit.model.draws import Draws
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear

@@ -79,11 +79,6 @@ class LogPosterior:
     hypotheses: Conditions
     log_odds: np.ndarray  # of each hypothesis, with its priors' normalising constant
 
-    @classmethod
-    def of(cls, problem: Problem) -> "LogPosterior":
-        given, log_prior = hypotheses(problem)
-        return cls(problem, given, log_prior + log_normaliser(problem, given))
-
     @property
     def bounds(self) -> np.ndarray:
         """(2, coordinate)"""
@@ -134,7 +129,8 @@ def _influential(target: LogPosterior, points: np.ndarray) -> np.ndarray:
 
 def draw(problem: Problem, quick: Posterior, count: int, rng: np.random.Generator) -> Posterior:
     """`count` draws from chains that start at the quick ones."""
-    target = LogPosterior.of(problem)
+    each, log_prior = hypotheses(problem)
+    target = LogPosterior(problem, each, log_prior + log_normaliser(problem, each))
     (low, high), start = target.bounds, target.points(quick)
     # Walkers that agree in a coordinate, as on a bound, could never part in it.
     margin = 1e-3 * (high - low) * rng.random(start.shape)
