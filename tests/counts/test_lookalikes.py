@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from poxfit.counts.detection.subtotals import find_subtotals
+from poxfit.counts.detection.sums import find_subtotals
 from poxfit.errors import InputError
 
 ITALY = "nuovi_positivi,deceduti,totale_casi"

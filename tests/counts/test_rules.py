@@ -15,7 +15,7 @@ from poxfit.cli.read import parse_columns, parse_where
 from poxfit.counts.options import Columns
 from poxfit.counts.questions import Refusal
 from poxfit.counts.request import Request
-from poxfit.counts.source import DataFile, Source, apply, detect
+from poxfit.counts.source import DataFile, Source, detect
 
 SUNDAY = date(2024, 3, 10)
 DISTRICTS = ["Kalo", "Mirembe", "Tosi", "Wanza"]
@@ -89,7 +89,8 @@ def test_a_reading_written_as_a_config_is_the_same_reading(write, seed, shape):
     reading = detect(file, Request())
     written = Request(Columns(**reading.keys["columns"]), reading.where)
     assert detect(file, written) == reading
-    assert Source.open(file, written).counted().by(None) == apply(file, reading)
+    again, first = Source.open(file, written), Source(file, Request(), reading)
+    assert again.counted().by(None) == first.counted().by(None)
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from poxfit.fetch import download as downloads
 from poxfit.fetch import pages
 from poxfit.fetch.address import Address
 from poxfit.fetch.download import DownloadError, download
-from poxfit.fetch.response import Response
+from poxfit.fetch.pages import Page
 
 ROWS = [{"id": n, "cases": n % 7} for n in range(25)]
 
@@ -108,7 +108,7 @@ def test_the_password_goes_with_every_page(portal):
     "link", ["https://other.example/2", "https://a.example:8443/2", "file:///2"]
 )
 def test_a_link_to_another_host_is_not_followed(link):
-    first, asked = Response("https://a.example/1", {}, b"a\n1\n", link), []
+    first, asked = Page("https://a.example/1", {}, b"a\n1\n", link), []
     with pytest.raises(DownloadError, match="another host"):
         pages.all_pages(first, first.url, asked.append)
     assert not asked

@@ -40,12 +40,8 @@ def read_counts(
     `attrs` holds `understood` (what was detected), `remarks` (faults in the data, and what was
     done about them) and `location`.
     """
-    return (
-        open_file(path, location, every, columns, where, as_of)
-        .counted(location)
-        .by(every)
-        .to_frame()
-    )
+    source = open_file(path, location, every, columns, where, as_of)
+    return source.counted(location).by(every).to_frame()
 
 
 def open_file(

@@ -312,10 +312,12 @@ class Counts:
 
     def to_frame(self) -> "pd.DataFrame":
         """As `read_counts` describes it."""
-        from poxfit.counts.frames import frame_of
+        import pandas as pd
 
         rows = [(p.start, p.end, *map(p.counts.get, self.series)) for p in self.periods]
-        frame = frame_of(rows, self.series)
+        types = dict.fromkeys(("start", "end"), "datetime64[us]")
+        types |= dict.fromkeys(self.series, "float")
+        frame = pd.DataFrame(rows, columns=list(types)).astype(types)
         frame.attrs = {
             "understood": sentences(self.understood),
             "remarks": sentences(self.remarks),
@@ -332,7 +334,7 @@ class Counts:
         """A table like `to_frame`'s, which a user may have made or changed."""
         from poxfit.counts.frames import periods_in
 
-        periods = tuple(Period(*row) for row in periods_in(frame, STANDARD_SERIES, series))
+        periods = periods_in(frame, series)
         # The sentences are the public part, so those that are still there decide.
         coded = {sentence(n): n for n in map(Notice.from_json, frame.attrs.get("notices", []))}
         notices = [coded[text] for text in frame.attrs.get("understood", []) if text in coded]

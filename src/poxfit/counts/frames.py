@@ -1,26 +1,19 @@
-"""Periods as a DataFrame, and back from one that a user hands in."""
+"""The periods in a DataFrame that a user hands in."""
 
-from collections.abc import Iterable, Sequence
-from datetime import date
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
+from poxfit.counts.counts import STANDARD_SERIES, Period
 from poxfit.errors import InputError
 
 
-def frame_of(rows: Sequence[tuple[object, ...]], series: Sequence[str]) -> pd.DataFrame:
-    types = dict.fromkeys(("start", "end"), "datetime64[us]") | dict.fromkeys(series, "float")
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
-
-
-def periods_in(
-    frame: pd.DataFrame, always: Sequence[str], further: Iterable[str]
-) -> list[tuple[date | None, date, dict[str, float | None]]]:
+def periods_in(frame: pd.DataFrame, further: Iterable[str]) -> tuple[Period, ...]:
     """Checked and in order of date, with the `further` series that the frame has."""
     if not isinstance(frame, pd.DataFrame) or not {"start", "end", "cases"} <= set(frame):
         raise InputError("counts: expected columns start, end and cases. Use poxfit.read_counts.")
-    series = list(dict.fromkeys([*always, *(name for name in further if name in frame)]))
+    series = list(dict.fromkeys([*STANDARD_SERIES, *(name for name in further if name in frame)]))
     try:
         table = frame.reindex(columns=["start", "end", *series])
         table.attrs = {}
@@ -44,11 +37,11 @@ def periods_in(
             )
     if table.empty:
         raise InputError("counts: there are no periods. Check the file and the dates kept.")
-    return [
-        (
+    return tuple(
+        Period(
             None if pd.isna(start) else start.date(),
             end.date(),
             {n: None if pd.isna(v) else v for n, v in zip(series, numbers, strict=True)},
         )
         for start, end, *numbers in table.itertuples(index=False)
-    ]
+    )

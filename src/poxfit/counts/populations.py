@@ -63,9 +63,9 @@ def population_column(table: Table, name: str | None) -> Column | None:
 def from_column(column: Column, layout: Layout, location: str | None) -> float | None:
     """That of the place's latest date which has one."""
     people, dates = _numbers(column, layout.columns.decimal), layout.timeline.last
-    rows = (
-        layout.places.find(location).rows if layout.places and location else layout.table.everything
-    )
+    rows = layout.table.everything
+    if layout.places and location:
+        rows = layout.places.find(location).rows
     rows = rows[people[rows] > 0]
     if layout.series:
         rows = rows[dates[rows] == dates[rows].max(initial=0)]

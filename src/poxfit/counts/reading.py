@@ -52,6 +52,14 @@ class Reading:
     # These quote a line list's cells, so they are shown to the person at the screen and not stored.
     private: tuple[Notice, ...] = field(default=(), compare=False)
 
+    def role_of(self, series: str) -> Role:
+        """In a table of counts. Unless its own key says otherwise, a series is like the cases."""
+        if series in self.levels:
+            return Role.PREVALENCE
+        own = self.columns.cumulative_of(series)[1]
+        running = self.columns.cumulative if own is None else own
+        return Role.RUNNING_TOTALS if running else Role.NEW_COUNTS
+
     @property
     def keys(self) -> dict[str, object]:
         """As an analysis in config.yaml holds it."""

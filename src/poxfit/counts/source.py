@@ -1,4 +1,4 @@
-"""A file, parsed once: `detect` finds how to read it, and `apply` reads it so."""
+"""A file, parsed once: `detect` finds how to read it, and a `Source` reads it so."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,14 +9,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import get_args
 
-from poxfit.counts.counting.count import Counted, Counter
-from poxfit.counts.counting.layout import Layout, lay_out
-from poxfit.counts.counting.renaming import one_case
-from poxfit.counts.counting.rows import unmerged
+from poxfit.counts.counting.count import Counter, lay_out
+from poxfit.counts.counting.linelist import LineList
+from poxfit.counts.counting.regrouping import Counted
+from poxfit.counts.counting.tally import Tally
 from poxfit.counts.counts import Counts
-from poxfit.counts.detection import detect as detection
-from poxfit.counts.files.cells import read_table
-from poxfit.counts.files.shapes import times_into_rows
+from poxfit.counts.detection.detect import find_reading
+from poxfit.counts.detection.linelist import is_line_list
+from poxfit.counts.files.cells import read_table, tidied
 from poxfit.counts.files.table import Table
 from poxfit.counts.notes import Notes, Undecided, WhichPlace
 from poxfit.counts.options import Columns, Every
@@ -44,8 +44,7 @@ class DataFile:
     def table(self, columns: Columns) -> tuple[Table, Notes]:
         if (key := columns.model_dump_json(include=_OF_THE_FILE)) not in self._tables:
             notes: Notes = []
-            table = times_into_rows(read_table(self.path, columns, notes), notes)
-            self._tables[key] = unmerged(table.changing(one_case)), notes
+            self._tables[key] = tidied(read_table(self.path, columns, notes), notes), notes
         table, notes = self._tables[key]
         return table, list(notes)
 
@@ -82,7 +81,7 @@ class DataFile:
     def _try(self, request: Request) -> Counts:
         """The counts of the place asked for or, among many, of the first."""
         table, notes = self.table(request.columns)
-        reading = detection.detect(table, request, self.name)
+        reading = find_reading(table, request, self.name)
         layout = lay_out(table, reading, request.parts, notes)
         counter = Counter(layout, request.as_of)
         try:
@@ -94,7 +93,7 @@ class DataFile:
         """Without the cells of a line list that few people share, or that could be a note."""
         for table, _ in self._tables.values():
             with suppress(InputError):
-                if not detection.is_line_list(table, request.columns):
+                if not is_line_list(table, request.columns):
                     continue
             private = {
                 printable(cell)[:_QUOTED]
@@ -118,13 +117,7 @@ def detect(file: DataFile, request: Request) -> Reading:
             f"every: {quoted(str(request.every))} is no period. Use week, month or year."
         )
     with file.refusing(request):
-        return detection.detect(file.table(request.columns)[0], request, file.name)
-
-
-def apply(file: DataFile, reading: Reading, location: str | None = None) -> Counts:
-    """One place's counts. For many places, or as of some day, use a `Source`."""
-    request = Request(reading.columns, reading.where, location)
-    return Source(file, request, reading).counted(location).by(None)
+        return find_reading(file.table(request.columns)[0], request, file.name)
 
 
 @dataclass(frozen=True)
@@ -141,7 +134,7 @@ class Source:
         return cls(file, request, detect(file, request), to)
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> Tally | LineList:
         with self.file.refusing(self.request):
             table, notes = self.file.table(self.reading.columns)
             return lay_out(table, self.reading, self.request.parts, [*notes, *self.reading.notices])
@@ -162,16 +155,12 @@ class Source:
 
     def counted(self, location: str | None = None) -> Counted:
         places = self.layout.places
-        if (
-            location
-            and isinstance(self.request.location, list)
-            and not (places and places.get(location))
-        ):
+        request = replace(self.request, location=location or self.request.location)
+        is_listed = isinstance(self.request.location, list)
+        if location and is_listed and not (places and places.get(location)):
             # A list may name a country and a district, which stand in different columns.
-            return self.open(self.file, replace(self.request, location=location), self.to).counted(
-                location
-            )
-        with self.file.refusing(replace(self.request, location=location or self.request.location)):
+            return self.open(self.file, request, self.to).counted(location)
+        with self.file.refusing(request):
             return self._counter.place(location, among_others=self.request.pool)
 
     def together(self, locations: Sequence[str] | None) -> Counted:

@@ -14,8 +14,7 @@ from requests.adapters import HTTPAdapter, Retry
 from poxfit import __version__
 from poxfit.counts.files import unpack
 from poxfit.fetch.address import Address
-from poxfit.fetch.pages import all_pages
-from poxfit.fetch.response import DownloadError, Response
+from poxfit.fetch.pages import DownloadError, Page, all_pages
 
 RETRY = Retry(
     total=3,
@@ -81,7 +80,7 @@ class _Transfer(requests.Session):
         # That the first page is unchanged would say nothing of the others.
         return Download(joined, {}) if joined else Download(first.body, _conditions(first.headers))
 
-    def _page(self, url: str, conditions: Mapping[str, str] | None = None) -> Response:
+    def _page(self, url: str, conditions: Mapping[str, str] | None = None) -> Page:
         try:
             with self.get(url, headers=conditions, timeout=TIMEOUT, stream=True) as response:
                 return self._read(response, bool(conditions))
@@ -89,10 +88,10 @@ class _Transfer(requests.Session):
             causes = (cause for kind, cause in _CAUSES.items() if isinstance(error, kind))
             raise DownloadError(next(causes, "the request failed")) from None
 
-    def _read(self, response: requests.Response, conditional: bool) -> Response:
+    def _read(self, response: requests.Response, conditional: bool) -> Page:
         status, stated = response.status_code, response.headers.get("Content-Length", "")
         if status == 304 and conditional:
-            return Response(response.url, response.headers, unchanged=True)
+            return Page(response.url, response.headers, unchanged=True)
         if status not in (200, 203):
             raise DownloadError(f"the server answered {status} {responses.get(status, '')}".strip())
         too_large = DownloadError(f"the file is larger than the limit of {MOST_BYTES / 1e6:g} MB")
@@ -105,7 +104,7 @@ class _Transfer(requests.Session):
                 raise too_large
         self._bytes_left -= len(body)
         links = (v["url"] for rel, v in response.links.items() if "next" in rel.lower().split())
-        return Response(response.url, response.headers, bytes(body), next(links, None))
+        return Page(response.url, response.headers, bytes(body), next(links, None))
 
 
 def _http_time(text: str | None) -> datetime | None:

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,6 @@ from urllib.parse import parse_qsl, quote, unquote, urljoin, urlsplit
 
 from poxfit.counts.files.json_records import Reply, is_json, read_reply
 from poxfit.errors import InputError
-from poxfit.fetch.response import DownloadError, Response
 
 MOST_PAGES = 2000  # two million rows from Socrata, which is near the reader's own limit
 SOCRATA_PAGE = 1000  # dev.socrata.com/docs/paging.html
@@ -22,14 +21,24 @@ _OFFSETS = {"$limit": "$offset", "$top": "$skip", "limit": "offset"}
 _WHOLE = "Give the address of the whole table's export, or ask for fewer rows with a filter"
 
 
+class DownloadError(Exception):
+    """The cause, in words. Never a library's own message, which would quote the URL."""
+
+
 @dataclass(frozen=True)
-class _Page:
-    response: Response
+class Page:
+    """What one request ends in."""
+
+    url: str  # after any redirects
+    headers: Mapping[str, str]
+    body: bytes = b""
+    next_link: str | None = None  # from the header `Link`
+    unchanged: bool = False
 
     @cached_property
     def reply(self) -> Reply | None:
         try:
-            return read_reply(self.response.body) if is_json(self.response.body) else None
+            return read_reply(self.body) if is_json(self.body) else None
         except InputError:  # screening names the fault of a first page
             return None
 
@@ -37,7 +46,7 @@ class _Page:
     def table(self) -> list[list[str]]:
         """Only to count and compare rows, for which neither encoding nor separator matters."""
         try:
-            text = self.response.body.decode("latin-1")
+            text = self.body.decode("latin-1")
             return [row for row in csv.reader(io.StringIO(text, newline="")) if row]
         except csv.Error:
             return []
@@ -48,21 +57,20 @@ class _Page:
 
     @property
     def link(self) -> str | None:
-        return self.response.next_link or (self.reply.link if self.reply else None)
+        return self.next_link or (self.reply.link if self.reply else None)
 
     @property
     def query(self) -> dict[str, str]:
-        return dict(parse_qsl(urlsplit(self.response.url).query))
+        return dict(parse_qsl(urlsplit(self.url).query))
 
     @property
     def is_socrata(self) -> bool:
-        stated = any(name.lower().startswith("x-soda2") for name in self.response.headers)
-        return stated or bool(_SOCRATA_PATH.search(urlsplit(self.response.url).path))
+        stated = any(name.lower().startswith("x-soda2") for name in self.headers)
+        return stated or bool(_SOCRATA_PATH.search(urlsplit(self.url).path))
 
     @property
     def total(self) -> int | None:
-        headers = self.response.headers
-        stated = headers.get("X-Total-Count") or headers.get("X-Total", "")
+        stated = self.headers.get("X-Total-Count") or self.headers.get("X-Total", "")
         if stated.isdecimal():
             return int(stated)
         return self.reply.total if self.reply else None
@@ -76,22 +84,22 @@ class _Page:
     def skipping(self, offset: str) -> str:
         skipped = self.query.get(offset, "0")
         start = int(skipped) if skipped.isdecimal() else 0
-        return _with_parameter(self.response.url, offset, str(start + len(self.rows)))
+        return _with_parameter(self.url, offset, str(start + len(self.rows)))
 
 
-def all_pages(first: Response, url: str, get: Callable[[str], Response]) -> bytes | None:
+def all_pages(first: Page, url: str, get: Callable[[str], Page]) -> bytes | None:
     """The pages' rows as one file. None if `first`, the answer to `url`, is all there is."""
-    page = _Page(first)
+    page = first
     if page.is_socrata and not page.link and page.offset_if_full():
-        page = _Page(get(_in_stable_order(page)))
+        page = get(_in_stable_order(page))
     pages, rows, seen = [page], len(page.rows), set()
     while following := _following(page, rows, len(pages), pages[0].total):
         if len(pages) == MOST_PAGES:
             raise DownloadError(f"the source has over {MOST_PAGES:,} pages. {_WHOLE}")
         seen.add(hash(repr(page.rows)))
-        target = _on_same_host(urljoin(page.response.url, following), url, first.url)
+        target = _on_same_host(urljoin(page.url, following), url, first.url)
         try:
-            page = _Page(get(target))
+            page = get(target)
         except DownloadError as error:
             raise DownloadError(f"at page {len(pages) + 1}, {error}") from None
         if not _continues(pages[0], page):
@@ -104,10 +112,10 @@ def all_pages(first: Response, url: str, get: Callable[[str], Response]) -> byte
         raise DownloadError(f"the address asks for a later page, and not the first. {_WHOLE}")
     if len(pages) > 1 and (total := pages[0].total) not in (None, rows):
         raise DownloadError(f"the pages hold {rows:,} rows, but the source states {total:,}")
-    return None if page.response is first else _joined(pages)
+    return None if page is first else _joined(pages)
 
 
-def _following(page: _Page, rows: int, pages: int, total: int | None) -> str | None:
+def _following(page: Page, rows: int, pages: int, total: int | None) -> str | None:
     """The address of the next page, if there is one, after so many `rows` and `pages` in all."""
     reply = page.reply
     about = reply.about if reply else {}
@@ -118,7 +126,7 @@ def _following(page: _Page, rows: int, pages: int, total: int | None) -> str | N
         ended = "result.links.next" in about and not page.rows
         return None if ended else page.link
     if reply and reply.page is not None and reply.goes_on(rows, pages) and page.rows:
-        return _with_parameter(page.response.url, "page", str(reply.page + 1))
+        return _with_parameter(page.url, "page", str(reply.page + 1))
     if any(value for path, value in about.items() if path.endswith("exceededtransferlimit")):
         offset: str | None = "resultOffset"
     else:
@@ -131,15 +139,13 @@ def _following(page: _Page, rows: int, pages: int, total: int | None) -> str | N
     return None
 
 
-def _in_stable_order(page: _Page) -> str:
+def _in_stable_order(page: Page) -> str:
     """Socrata's pages may overlap unless the rows are in an order without ties."""
     query = page.query
     if "$query" in query or "distinct" in query.get("$select", "").lower():
         raise DownloadError(f"the reply fills a page, and this query cannot be paged. {_WHOLE}")
     order = [query.get("$order", ""), query.get("$group", ":id")]
-    return _with_parameter(
-        page.response.url, "$order", ",".join(filter(None, dict.fromkeys(order)))
-    )
+    return _with_parameter(page.url, "$order", ",".join(filter(None, dict.fromkeys(order))))
 
 
 def _with_parameter(url: str, name: str, value: str) -> str:
@@ -164,16 +170,16 @@ def _on_same_host(link: str, *known: str) -> str:
     raise DownloadError(f"the next page is on another host, and is not followed. {_WHOLE}")
 
 
-def _continues(first: _Page, page: _Page) -> bool:
+def _continues(first: Page, page: Page) -> bool:
     if first.reply:
         return page.reply is not None
-    if not page.response.body.strip():
+    if not page.body.strip():
         return not first.link  # past the last row, some servers send not even the header
     return page.table[:1] == first.table[:1]
 
 
-def _joined(pages: list[_Page]) -> bytes:
+def _joined(pages: list[Page]) -> bytes:
     if pages[0].reply:
         return json.dumps([record for page in pages for record in page.rows]).encode()
-    lines = [page.response.body.lstrip(b"\r\n").splitlines() for page in pages]
+    lines = [page.body.lstrip(b"\r\n").splitlines() for page in pages]
     return b"\n".join([*lines[0], *(line for page in lines[1:] for line in page[1:]), b""])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from poxfit import InputError, read_counts
-from poxfit.counts.counting.regrouping import regrouped
+from poxfit.counts.counting.regrouping import Counted
 from poxfit.counts.counts import Counts
 
 MONDAY = date(2024, 3, 4)
@@ -71,7 +71,7 @@ def test_each_form_gives_what_was_known_on_a_day(form, seed, count):
             assert counts.periods[-1].end == counts.reports.until == on(day)
             assert max(counts.reports.days) <= on(day)
         assert count(text, every="week", as_of=on(day)).total() == known.total()
-        assert regrouped(final, "week").as_of(on(day)).total() == known.total()
+        assert Counted(final).by("week").as_of(on(day)).total() == known.total()
 
 
 @pytest.mark.parametrize("form", [line_list, increments, versions])

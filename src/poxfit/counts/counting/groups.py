@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -21,26 +21,15 @@ from poxfit.phrases import quoted, some
 NO_LEVEL = -1
 
 
-class Rows(NamedTuple):
+class PartRows(NamedTuple):
     """Those that count towards a part of a series."""
 
     series: str
-    column: Column
-    code: int
+    within: np.ndarray
     told_by: tuple[Column, ...]  # the file's own columns
 
-    def within(self, indicator: tuple[Column, int] | None) -> tuple[Column, int]:
-        """Those among an indicator's rows, as a column and its code."""
-        if indicator is None:
-            return self.column, self.code
-        codes = self.column.codes * (indicator[0].codes == indicator[1])
-        return Column(self.column.name, codes, self.column.cells), self.code
 
-
-PartRows = Mapping[str, Rows]
-
-
-def rows_of_parts(table: Table, parts: Collection[Part], notes: Notes) -> PartRows:
+def rows_of_parts(table: Table, parts: Collection[Part], notes: Notes) -> dict[str, PartRows]:
     """By each part's name, if the table tells its levels. A row of none is only in the total."""
     found: dict[Division, tuple[Column, np.ndarray]] = {}
     for division in dict.fromkeys(division for part in parts for division, _ in part.levels):
@@ -52,9 +41,7 @@ def rows_of_parts(table: Table, parts: Collection[Part], notes: Notes) -> PartRo
         if all(division in found for division, _ in part.levels):
             within = [found[each][1] == each.levels.index(level) for each, level in part.levels]
             told_by = tuple(found[division][0] for division, _ in part.levels)
-            name = ", ".join(column.name for column in told_by)
-            marks = Column(name, np.all(within, axis=0).astype(np.int32), ["", part.label])
-            rows[part.name] = Rows(part.series, marks, 1, told_by)
+            rows[part.name] = PartRows(part.series, np.all(within, axis=0), told_by)
     return rows
 
 
@@ -107,10 +94,9 @@ def _with_units(column: Column, table: Table) -> Column:
     in_header = column.words & (vocabulary.MONTH | vocabulary.WEEK | vocabulary.DAY)
     if not (stated or in_header):
         return column
-    units = stated.map(str, object) if stated else min(in_header)
+    units = stated.texts if stated else min(in_header)
     bare = column.map(lambda cell: cell.replace(".", "", 1).isdecimal())
-    cells = column.map(str, object)
-    return Column.of(column.name, np.where(bare, cells + " " + units, cells))
+    return Column.of(column.name, np.where(bare, column.texts + " " + units, column.texts))
 
 
 def _levels(column: Column, division: Division) -> np.ndarray:

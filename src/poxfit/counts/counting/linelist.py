@@ -1,71 +1,130 @@
 """A row per case, counted by day."""
 
+from collections.abc import Collection
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from poxfit.counts.counting.events import Event
-from poxfit.counts.counting.tally import Tallied, last_and_first, period_keys
-from poxfit.counts.counts import CASES, DEATHS
-from poxfit.counts.dates.recognition import tells_time
-from poxfit.counts.dates.timeline import ReportDates, Timeline, read_dates
+from poxfit.counts.counting.layout import Layout
+from poxfit.counts.counting.periods import Tallied, Tallies, last_and_first, period_keys
+from poxfit.counts.counting.rows import on_lines
+from poxfit.counts.counts import CASES, DEATHS, IMPORTED
+from poxfit.counts.dates.timeline import read_dates
 from poxfit.counts.files.table import Column, Table, combined, is_blank
+from poxfit.counts.groups import Part
 from poxfit.counts.notes import Notes
-from poxfit.counts.options import Columns
+from poxfit.counts.options import ROWS, as_list
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.vocabulary import words
+from poxfit.counts.parsing.columns import tells_time
+from poxfit.counts.parsing.meaning import CaseClass, subject
+from poxfit.counts.parsing.vocabulary import is_yes, words
+from poxfit.counts.reading import NEGATIVE, PENDING, Reading, Role
 from poxfit.errors import InputError
 from poxfit.notices import Notice
 from poxfit.notices.reading import ReadingCode, ReadingPhrase
+from poxfit.phrases import quoted
 
 _TRAITS = vocabulary.SEX | vocabulary.AGE | vocabulary.GEOGRAPHIC
 _SAME_ILLNESS = 60  # days; a number that comes back later is another case
 _ENOUGH_OUTCOMES = 0.8
+_LONGEST_ILLNESS = 300  # days; an outcome after that has a wrong year
+_RECENT_DAYS = 28  # within which a case that is still only suspected may yet be confirmed
 
 
 @dataclass(frozen=True)
-class LineList:
-    table: Table
-    timeline: Timeline
-    reported: ReportDates | None
-    columns: Columns
-    events: dict[str, Event]
-    identifier: Column | None
+class Event:
+    """What befell each case, and when: death, admission and the like."""
 
-    def count(
-        self,
-        rows: np.ndarray,
-        others: dict[str, np.ndarray],
-        notes: Notes,
-        of_any_class: np.ndarray | None = None,
-    ) -> dict[str, Tallied]:
-        """`others` are rows that are no cases, by the name under which they are counted."""
+    names: list[str]
+    """Of the columns that tell it."""
+    labels: list[Column]
+    """Those of them that hold no dates."""
+    happened: np.ndarray
+    day: np.ndarray
+    """0 where it is not given."""
+    with_case: bool = False
+    """Whether it is known as soon as the case is."""
+
+
+class LineList(Layout):
+    def __init__(self, table: Table, reading: Reading, parts: Collection[Part], notes: Notes):
+        super().__init__(table, reading, parts, notes)
+        self.identifier = self.table.find_any(self.columns.identifier, "identifier")
+        self.events = {n: self._event(n) for n in self.columns.of_series() if n != CASES}
+        for name, (series, within, told_by) in self.parts.items():
+            if series == CASES:
+                names = [", ".join(column.name for column in told_by)]
+                self.events.setdefault(name, Event(names, [], within, 0 * within, with_case=True))
+            elif whole := self.events.get(series):
+                self.events.setdefault(name, replace(whole, happened=whole.happened & within))
+
+    def _event(self, series: str) -> Event:
+        """From columns of dates, of yes or no, or of labels.
+
+        Beside a column of outcomes, a date not named for deaths only dates them: survivors have
+        it too.
+        """
+        table, columns = self.table, self.columns
+        sources = [source_of(table, each, series) for each in as_list(columns.of_series()[series])]
+        happened = np.zeros(len(table.lines), dtype=bool)
+        day = np.zeros(len(table.lines), dtype=int)
+        labelled = [column for column in sources if not tells_time(column)]
+        for column in labelled:
+            happened |= column.map(lambda cell: says(cell, series))
+            if len(labelled) == 1 or says(column.name, series):
+                happened |= column.map(lambda cell: is_yes(cell.removesuffix(".0")))
+        dated = {c: read_dates(table, c, columns).last for c in sources if c not in labelled}
+        for column, days in sorted(dated.items(), key=lambda each: not says(each[0].name, series)):
+            if series != DEATHS or not labelled or says(column.name, series):
+                happened |= days > 0
+            day = np.where(day > 0, day, days * happened)
+        # Somebody may be reported after death, but not years after.
+        day *= np.abs(day - self.timeline.last) <= _LONGEST_ILLNESS
+        names = [column.name for column in sources]
+        return Event(names, labelled, happened, day, with_case=series == IMPORTED)
+
+    def count(self, rows: np.ndarray, of_any_class: np.ndarray, notes: Notes) -> Tallies:
         tallied = {CASES: self._tally(CASES, None, rows, notes), DEATHS: Tallied()}
         for name, event in self.events.items():
             tallied[name] = self._tally(name, event, rows[event.happened[rows]], notes)
         if DEATHS not in self.events:
             notes.append(ReadingCode.NO_DEATHS_FOUND())
         has_deaths = DEATHS in self.events and len(rows) and self._has_outcomes(rows, notes)
-        for name, own in others.items():
-            tallied[name] = replace(self._tally(name, None, own, []), rows=own[:0], is_extra=True)
         span = np.append(tallied[CASES].periods, tallied[DEATHS].periods)
         if not len(rows):  # a place whose every row is pending or negative has had no case
-            span = self._tally(
-                CASES, None, rows if of_any_class is None else of_any_class, []
-            ).periods
+            span = self._tally(CASES, None, of_any_class, []).periods
         if not len(span):
             raise InputError(f"no case has a date in '{self.timeline.column.name}'.")
         # A late admission does not show that no case followed; a later row of any class does.
-        latest = max([span.max(), *(tallied[name].periods.max(initial=0) for name in others)])
+        latest = span.max()
+        for name, own in self._not_cases(of_any_class).items():
+            tallied[name] = replace(self._tally(name, None, own, []), rows=own[:0], is_extra=True)
+            latest = tallied[name].periods.max(initial=latest)
         keys = np.unique(np.concatenate([span, *(each.periods for each in tallied.values())]))
         keys = keys[(keys >= span.min()) & ((keys <= latest) | bool(self.reported))]
-        for name, each in tallied.items():
-            counts = np.zeros(len(keys))
-            counts[np.isin(keys, each.periods)] = each.counts[np.isin(each.periods, keys)]
-            tallied[name] = replace(each, periods=keys, counts=counts)
+        tallied = {name: each.over(keys, 0.0) for name, each in tallied.items()}
         return tallied if has_deaths else tallied | {DEATHS: Tallied()}
+
+    def _not_cases(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        """The rows whose result is still to come, and those that were ruled out.
+
+        Beside those marked as pending are the latest suspected or unclassed ones, if such rows are
+        twice as common lately as before: otherwise they are people who are never tested.
+        """
+        if not self.classes:
+            return {}
+        status, uncounted = self.classes.of_rows[rows], ~self.classes.counted[rows]
+        is_open = uncounted & np.isin(status, [CaseClass.UNSTATED, CaseClass.SUSPECTED])
+        age = self.timeline.last[rows].max(initial=0) - self.timeline.last[rows]
+        recent = age < min(_RECENT_DAYS, age.max(initial=0) / 2)
+        piles_up = recent.any() and is_open[recent].mean() > 2 * is_open[~recent].mean()
+        pending = (uncounted & (status == CaseClass.PENDING)) | (is_open & recent & piles_up)
+        if self.reported:  # a blank there shows that it dates the result, whose delay is learnt
+            pending &= self.reported.days[rows] > 0
+        return {PENDING: rows[pending], NEGATIVE: rows[uncounted & (status == CaseClass.DISCARDED)]}
 
     def _tally(self, name: str, event: Event | None, rows: np.ndarray, notes: Notes) -> Tallied:
         day = event.day[rows] if event else 0 * rows
@@ -82,7 +141,7 @@ class LineList:
             keys, sizes = np.unique(period_keys(last, known), return_counts=True)
             changes = pd.Series(sizes * 1.0, pd.MultiIndex.from_arrays(last_and_first(keys)))
         periods, sizes = np.unique(period_keys(last, first), return_counts=True)
-        return Tallied(periods, sizes * 1.0, "new", rows, changes)
+        return Tallied(periods, sizes * 1.0, Role.NEW_COUNTS, rows, changes)
 
     @cached_property
     def _edited(self) -> np.ndarray:
@@ -113,27 +172,24 @@ class LineList:
         case = combined([label, *(each.to_numpy(float) for each in filled)])
         replaced = pd.Index(case).duplicated(keep="last")
         shared = pd.Index(label[~replaced]).duplicated()
-        for code, found in (
-            (ReadingCode.REPEATED_ROWS, rows[replaced]),
-            (ReadingCode.SHARED_IDENTIFIERS, rows[~replaced][shared]),
-        ):
-            if len(found):
-                notes.append(code(rows=len(found), column=column.name, line=lines[found.min()]))
+        kept = rows[~replaced]
+        notes += on_lines(ReadingCode.REPEATED_ROWS, column.name, np.sort(lines[rows[replaced]]))
+        notes += on_lines(ReadingCode.SHARED_IDENTIFIERS, column.name, np.sort(lines[kept[shared]]))
 
         def over_rows(values: np.ndarray, how: str) -> np.ndarray:
-            merged = values.copy()
+            values = values.copy()
             given = pd.Series(values[rows], dtype=float).replace(0, np.nan)
-            merged[rows] = given.groupby(case).transform(how).fillna(0)
-            return merged
+            values[rows] = given.groupby(case).transform(how).fillna(0)
+            return values
 
-        events = {
+        merged = copy(self)
+        merged.events = {
             name: replace(e, happened=over_rows(e.happened, "max"), day=over_rows(e.day, "max"))
             for name, e in self.events.items()
         }
-        reported = self.reported and replace(
-            self.reported, days=over_rows(self.reported.days, "min")
-        )
-        return replace(self, events=events, reported=reported), np.sort(rows[~replaced])
+        if self.reported:
+            merged.reported = replace(self.reported, days=over_rows(self.reported.days, "min"))
+        return merged, np.sort(kept)
 
     def _has_outcomes(self, rows: np.ndarray, notes: Notes) -> bool:
         """Whether any is known. Where many are not, a remark says how many."""
@@ -142,8 +198,7 @@ class LineList:
         undated = (died & (event.day[rows] == 0)).sum()
         if undated > max(1, died.sum() / 2):
             notes.append(ReadingCode.DEATHS_UNDATED(undated=undated, deaths=died.sum()))
-        stated = [c for c in event.columns if not tells_time(c)]
-        stated = [c for c in stated if not _marks_only_the_dead(c)]
+        stated = [column for column in event.labels if not _marks_only_the_dead(column)]
         known = np.any([died, *(_has_outcome(c, rows) for c in stated)], axis=0)
         if stated and not known.any():
             notes.append(ReadingCode.NO_OUTCOMES())
@@ -161,11 +216,10 @@ class LineList:
 def _described(name: str, event: Event | None, dated: np.ndarray) -> Notice:
     if event is None:
         return ReadingCode.LINE_LIST()
-    names = [column.name for column in event.columns]
+    names = event.names
     if name == DEATHS:
-        return ReadingCode.DEATHS_IN_LINE_LIST(
-            columns=names, dated=dated.sum(), undated=(~dated).sum()
-        )
+        undated = (~dated).sum()
+        return ReadingCode.DEATHS_IN_LINE_LIST(columns=names, dated=dated.sum(), undated=undated)
     phrase = ReadingPhrase.AS_DATED_ROWS if event.day.any() else ReadingPhrase.AS_MARKED_ROWS
     return ReadingCode.SERIES_FROM(series=name, columns=[phrase(column=each) for each in names])
 
@@ -182,3 +236,22 @@ def _has_outcome(column: Column, rows: np.ndarray) -> np.ndarray:
     if column.share(lambda cell: words(cell) & vocabulary.ALIVE):
         return own.map(lambda cell: bool(words(cell) & (vocabulary.ALIVE | vocabulary.DEATHS)))
     return own.map(lambda cell: not is_blank(cell) and not words(cell) & vocabulary.OPEN_OUTCOME)
+
+
+def says(cell: str, series: str) -> bool:
+    """`Died`, or `Imported from abroad`."""
+    named = subject(series) <= subject(cell) and bool(subject(series))
+    return named and not words(cell) & vocabulary.NEGATION
+
+
+def source_of(table: Table, name: str, series: str) -> Column:
+    """A column; or, for `rows where outcome=D`, that column with its codes spelt out."""
+    heading, _, code = name.removeprefix(f"{ROWS} where ").partition("=")
+    if table.get(name) or not code:
+        return table.find(name, series)
+    column = table.find(heading, series)
+    if code not in column.cells:
+        raise InputError(f"{series}: no row has {quoted(code)} in {quoted(column.name)}.")
+    spelt = {cell: "no" for cell in column.cells if len(cell) <= 3 and not is_blank(cell)}
+    spelt[code] = series
+    return column.rewritten(lambda cell: spelt.get(cell, cell))

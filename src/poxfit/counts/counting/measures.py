@@ -4,20 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from poxfit.counts.dates.recognition import holds_delays, tells_time
 from poxfit.counts.files.table import Column, Table
 from poxfit.counts.options import as_list
-from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.meaning import Meaning, meaning
-from poxfit.counts.parsing.numbers import is_number, is_numeric, numbers_in
-from poxfit.counts.parsing.places import country
-from poxfit.counts.parsing.vocabulary import fold, words
+from poxfit.counts.parsing.meaning import CaseClass, Meaning, meaning
+from poxfit.counts.parsing.numbers import numbers_in
+from poxfit.counts.parsing.vocabulary import fold
+from poxfit.counts.reading import Role
 from poxfit.errors import InputError
 from poxfit.phrases import quoted, some
-
-_LABELS = vocabulary.PROSE | vocabulary.CODE | vocabulary.IDENTIFIER | vocabulary.LEVEL
-_LABELS -= vocabulary.AMOUNT  # an `observation` is a remark in French, and a count in a hub's file
-_DESCRIPTIONS = vocabulary.STRATUM | vocabulary.GEOGRAPHIC
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +39,30 @@ class Measure:
             return f"{names[0]} where {self.only[0].name}={self.only[0].cells[self.only[1]]}"
         return names if len(names) > 1 else names[0]
 
+    def within(self, is_kept: np.ndarray) -> "Measure":
+        """In only some of its rows."""
+        if self.only:
+            is_kept = is_kept & (self.only[0].codes == self.only[1])
+        return replace(self, only=(Column("", is_kept.astype(np.int32), ["no", "yes"]), 1))
+
     def among(self, rows: np.ndarray) -> np.ndarray:
         return rows if self.only is None else rows[self.only[0].codes[rows] == self.only[1]]
 
     def numbers(self, rows: np.ndarray, decimal: str | None) -> np.ndarray:
         return np.sum([numbers_in(column, rows, decimal) for column in self.columns], axis=0)
+
+
+@dataclass(frozen=True)
+class Series:
+    measure: Measure
+    form: Role  # new counts, running totals or prevalence
+    new: Measure | None = None  # new counts beside running totals
+    of_class: CaseClass | None = None  # rows of this class, and not those that count as cases
+    is_extra: bool = False  # nothing is fitted to it, so its faults stop nothing
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        return self.measure.columns + (self.new.columns if self.new else ())
 
 
 def find_measure(table: Table, written: str | list[str], key: str) -> Measure:
@@ -81,18 +94,3 @@ def added(parts: list[Measure]) -> Measure:
         replace(parts[0].meaning, group=""),
         tuple(column for part in parts for column in part.columns),
     )
-
-
-def holds_counts(column: Column) -> bool:
-    """Whether it holds numbers of something, and not dates, codes or ages."""
-    counted = column.words & (vocabulary.CASES | vocabulary.DEATHS | vocabulary.CONFIRMED)
-    numeric = is_numeric(column) or (column.words <= vocabulary.CASES and column.share(is_number))
-    if column.words & _LABELS or not numeric or tells_time(column) or holds_delays(column):
-        return False
-    if column.words & (vocabulary.RESULT | vocabulary.CLASSIFICATION) and len(column.sample) < 5:
-        return bool(counted)  # or else they are codes
-    if column.words & {"group", "unit"} or (column.words & _DESCRIPTIONS and not counted):
-        group = meaning(column.name).group
-        described = _DESCRIPTIONS | vocabulary.AGES | vocabulary.QUALIFIER
-        return bool(counted or country(group) or words(group) - described)
-    return True

@@ -1,23 +1,58 @@
 """One place's reports as counts per period, with their faults mended and named."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from poxfit.counts.counting.revisions import mended_totals, without_negatives
-from poxfit.counts.counting.tally import Tallied, last_and_first
 from poxfit.counts.counts import CASES, DEATHS, IMPORTED, STANDARD_SERIES
 from poxfit.counts.dates.spacing import Spacing, gaps, in_sequence, space
 from poxfit.counts.dates.timeline import Timeline
 from poxfit.counts.notes import Notes, cure, day, days
 from poxfit.counts.options import Columns
+from poxfit.counts.reading import Role
 from poxfit.errors import InputError
 from poxfit.notices.reading import ReadingCode, ReadingPhrase, term
 
 # So many were to be expected during a series' first zeros, that it cannot have been collected yet.
 _MISSED = 20
+_DAYS = 2**20  # more than any date's ordinal
+
+
+def period_keys(last: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """One number for each period, which sorts by its last day."""
+    return last.astype(np.int64) * _DAYS + first
+
+
+def last_and_first(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.divmod(keys, _DAYS)
+
+
+@dataclass(frozen=True)
+class Tallied:
+    """One series, by `period_keys`."""
+
+    periods: np.ndarray = field(default_factory=lambda: np.arange(0))
+    counts: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    form: Role = Role.NEW_COUNTS
+    rows: np.ndarray = field(default_factory=lambda: np.arange(0))
+    """Those that were counted."""
+    changes: pd.Series | None = None
+    """By (last day, report day), where the file has report dates."""
+    new: "Tallied | None" = None
+    is_extra: bool = False
+
+    def over(self, periods: np.ndarray, missing: float) -> "Tallied":
+        """With just these periods."""
+        counts = np.full(len(periods), missing)
+        counts[np.isin(periods, self.periods)] = self.counts[np.isin(self.periods, periods)]
+        return replace(self, periods=periods, counts=counts)
+
+
+Tallies = dict[str, Tallied]  # by series
 
 
 @dataclass(frozen=True)
@@ -25,36 +60,28 @@ class PeriodTable:
     first: np.ndarray  # ordinals; 0 is unknown
     last: np.ndarray
     counts: dict[str, np.ndarray]
-    totals: dict[str, np.ndarray]  # of the series that were read as running totals
+    totals: dict[str, np.ndarray] = field(default_factory=dict)  # where the file gives them
 
 
 def per_period(
-    tallied: dict[str, Tallied],
-    timeline: Timeline,
-    columns: Columns,
-    later: np.ndarray,
-    notes: Notes,
+    tallied: Tallies, timeline: Timeline, columns: Columns, later: np.ndarray, notes: Notes
 ) -> PeriodTable:
     """`later` has the periods of the file's other rows, through which this place was silent."""
-    keys, reports, beside = _side_by_side(tallied, columns, notes)
-    main = next(name for name in tallied if not np.isnan(reports[name]).all())
-    running = tallied[main].form == "total"
-    spacing = spacing_of(keys, running, timeline, columns, notes)
+    tallied = _side_by_side(tallied, columns, notes)
+    main = next(name for name, each in tallied.items() if not np.isnan(each.counts).all())
+    keys, running = tallied[main].periods, tallied[main].form == Role.RUNNING_TOTALS
+    spacing = _spacing(keys, running, timeline, columns, notes)
     said = {name: [] if each.is_extra else notes for name, each in tallied.items()}
-    counts = {
-        name: _mended(name, each, reports[name], beside.get(name), spacing, said[name])
-        for name, each in tallied.items()
-    }
-    table = PeriodTable(spacing.first, spacing.last, counts, {})
+    counts = {name: _mended(name, each, spacing, said[name]) for name, each in tallied.items()}
+    table = PeriodTable(spacing.first, spacing.last, counts)
     if running:
         table = _from_total_to_total(table, tallied, main)
-        table.first[0] = _first_start(table, main, beside.get(main), spacing, notes)
-    zero = {n: columns.missing_is_zero and each.form == "new" for n, each in tallied.items()}
-    zero = {name: zero[name] and not np.isnan(counts[name]).all() for name in tallied}
+        table.first[0] = _first_start(table, main, tallied[main].new, spacing, notes)
+    missing = {name: _missing(each.form, counts[name], columns) for name, each in tallied.items()}
     ends = _last_days(later, keys, running, timeline, columns)
-    table = _with_gaps(table, spacing.unit, ends[ends > table.last[-1]], zero)
+    table = _with_gaps(table, spacing.unit, ends[ends > table.last[-1]], missing)
     for name, each in tallied.items():
-        if each.form == "total":
+        if each.form == Role.RUNNING_TOTALS:
             table.totals[name] = table.counts[name]
             table.counts[name] = _differences(table, name, said[name])
         if name not in (*STANDARD_SERIES, IMPORTED):
@@ -63,7 +90,13 @@ def per_period(
     return table
 
 
-def spacing_of(
+def _missing(form: Role, counts: np.ndarray, columns: Columns) -> float:
+    """The count of a period that has no row."""
+    is_zero = columns.missing_is_zero and form == Role.NEW_COUNTS and (counts >= 0).any()
+    return 0.0 if is_zero else np.nan
+
+
+def _spacing(
     keys: np.ndarray, running: bool, timeline: Timeline, columns: Columns, notes: Notes
 ) -> Spacing:
     last, first = last_and_first(keys)
@@ -84,16 +117,14 @@ def _last_days(
     later = later[(ends >= last) & (((ends - last) % 7 == 0) | (columns.period != "week"))]
     if len(later):
         with suppress(InputError):  # the others' periods may overlap
-            return spacing_of(np.union1d(own, later), running, timeline, columns, []).last
+            return _spacing(np.union1d(own, later), running, timeline, columns, []).last
     return np.arange(0)
 
 
-def _side_by_side(
-    tallied: dict[str, Tallied], columns: Columns, notes: Notes
-) -> tuple[np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The periods, each series' numbers in them, and the new counts beside running totals."""
-    beside = {name: each.new for name, each in tallied.items() if each.new}
-    every = [each for each in (*tallied.values(), *beside.values()) if (each.counts >= 0).any()]
+def _side_by_side(tallied: Tallies, columns: Columns, notes: Notes) -> Tallies:
+    """With the same periods in every series, and in the new counts beside running totals."""
+    beside = [each.new for each in tallied.values() if each.new]
+    every = [each for each in (*tallied.values(), *beside) if (each.counts >= 0).any()]
     if all(each.is_extra for each in every):
         raise InputError("no row has a count. Check the location, or `columns`.")
     keys = np.unique(np.concatenate([each.periods for each in every]))
@@ -109,27 +140,18 @@ def _side_by_side(
     filled = max(each.periods[~np.isnan(each.counts)][-1] for each in every)
     keys = keys[~wider & ((keys <= filled) | (last <= date.today().toordinal()))]
 
-    def aligned(each: Tallied) -> np.ndarray:
-        is_zero = columns.missing_is_zero and each.form == "new" and (each.counts >= 0).any()
-        counts = np.full(len(keys), 0.0 if is_zero else np.nan)
-        counts[np.isin(keys, each.periods)] = each.counts[np.isin(each.periods, keys)]
-        return counts
+    def aligned(each: Tallied) -> Tallied:
+        each = replace(each, new=aligned(each.new)) if each.new else each
+        return each.over(keys, _missing(each.form, each.counts, columns))
 
-    reports = {name: aligned(each) for name, each in tallied.items()}
-    return keys, reports, {name: aligned(each) for name, each in beside.items()}
+    return {name: aligned(each) for name, each in tallied.items()}
 
 
-def _mended(
-    name: str,
-    tallied: Tallied,
-    counts: np.ndarray,
-    new: np.ndarray | None,
-    spacing: Spacing,
-    notes: Notes,
-) -> np.ndarray:
-    if tallied.form == "level":
+def _mended(name: str, tallied: Tallied, spacing: Spacing, notes: Notes) -> np.ndarray:
+    counts, new = tallied.counts, tallied.new.counts if tallied.new else None
+    if tallied.form == Role.PREVALENCE:
         return np.where(counts >= 0, counts, np.nan)
-    if tallied.form == "new":
+    if tallied.form == Role.NEW_COUNTS:
         return without_negatives(counts, spacing.last, name, notes)
     if spacing.unit and new is not None:
         # New counts fill blank totals, forwards and then backwards.
@@ -151,7 +173,7 @@ def _filled_forward(counts: np.ndarray) -> np.ndarray:
     return counts[np.maximum.accumulate(np.where(np.isnan(counts), 0, np.arange(len(counts))))]
 
 
-def _from_total_to_total(table: PeriodTable, tallied: dict[str, Tallied], main: str) -> PeriodTable:
+def _from_total_to_total(table: PeriodTable, tallied: Tallies, main: str) -> PeriodTable:
     """A report without a total joins the next: a gap is one longer period."""
     known = {name: ~np.isnan(counts) for name, counts in table.counts.items()}
     closes = known[main].copy()
@@ -166,27 +188,26 @@ def _from_total_to_total(table: PeriodTable, tallied: dict[str, Tallied], main: 
     merged = {}
     for name, counts in table.counts.items():
         heard = np.bincount(period, known[name])[:size] > 0
-        if tallied[name].form == "new":
-            merged[name] = np.where(
-                heard, np.bincount(period, np.nan_to_num(counts))[:size], np.nan
-            )
+        if tallied[name].form == Role.NEW_COUNTS:
+            sums = np.bincount(period, np.nan_to_num(counts))[:size]
+            merged[name] = np.where(heard, sums, np.nan)
         elif name == DEATHS:
             merged[name] = np.where(heard, _filled_forward(counts)[closes], np.nan)
         else:
             merged[name] = counts[closes]
     last = table.last[closes]
-    return PeriodTable(np.append(0, last[:-1] + 1), last, merged, {})
+    return PeriodTable(np.append(0, last[:-1] + 1), last, merged)
 
 
 def _first_start(
-    table: PeriodTable, main: str, new: np.ndarray | None, spacing: Spacing, notes: Notes
+    table: PeriodTable, main: str, new: Tallied | None, spacing: Spacing, notes: Notes
 ) -> int:
     """A first total holds all earlier history, unless the new counts show that there is none."""
     if np.isnan(table.counts[main][0]):
         return 0
     totals = table.counts[main][~np.isnan(table.counts[main])]
     large = totals[0] >= 10 and totals[0] > 2 * np.diff(totals[:8]).max(initial=0)
-    if new is not None and not large and spacing.unit and new[0] == totals[0]:
+    if new and not large and spacing.unit and new.counts[0] == totals[0]:
         steady = (spacing.first[1:] == spacing.last[:-1] + 1).all()
         if steady and len(table.last) == len(spacing.last):
             return int(spacing.first[0])
@@ -226,9 +247,9 @@ def _once_collected(table: PeriodTable, name: str, notes: Notes) -> np.ndarray:
 
 
 def _with_gaps(
-    table: PeriodTable, unit: str | None, later: np.ndarray, zero: dict[str, bool]
+    table: PeriodTable, unit: str | None, later: np.ndarray, missing: dict[str, float]
 ) -> PeriodTable:
-    """With the periods that have no row. They are unknown, except in the series that are `zero`."""
+    """With the periods that have no row, and in them each series' `missing` count."""
     stops = later[-1:] + 1 if unit else later[:0]
     first, last = gaps(Spacing(np.append(table.first, stops), np.append(table.last, stops), unit))
     if not unit and len(later):
@@ -236,10 +257,10 @@ def _with_gaps(
         last = np.append(last, later)
     order = np.argsort(ends := np.append(table.last, last))
     counts = {
-        name: np.append(each, np.full(len(last), 0.0 if zero[name] else np.nan))[order]
+        name: np.append(each, np.full(len(last), missing[name]))[order]
         for name, each in table.counts.items()
     }
-    return PeriodTable(np.append(table.first, first)[order], ends[order], counts, {})
+    return PeriodTable(np.append(table.first, first)[order], ends[order], counts)
 
 
 def _remark_on_unknowns(table: PeriodTable, name: str, main: str, notes: Notes) -> None:
@@ -249,15 +270,10 @@ def _remark_on_unknowns(table: PeriodTable, name: str, main: str, notes: Notes) 
     if name != main:
         unknown &= ~np.isnan(table.counts[main]) & (not unknown.all())
     if unknown.any():
-        zero = ReadingPhrase.IF_BLANK_IS_ZERO(cure=cure("blank", "zero"))
-        notes.append(
-            ReadingCode.UNKNOWN_COUNTS(
-                series=term(name),
-                count=unknown.sum(),
-                days=days(table.last[unknown]),
-                cure=zero if name == CASES and name not in table.totals else None,
-            )
-        )
+        could_be_zero = name == CASES and name not in table.totals
+        zero = ReadingPhrase.IF_BLANK_IS_ZERO(cure=cure("blank", "zero")) if could_be_zero else None
+        when = {"count": unknown.sum(), "days": days(table.last[unknown])}
+        notes.append(ReadingCode.UNKNOWN_COUNTS(series=term(name), cure=zero, **when))
 
 
 def cut_off(table: PeriodTable, made_on: date | None, notes: Notes) -> PeriodTable:
@@ -267,3 +283,15 @@ def cut_off(table: PeriodTable, made_on: date | None, notes: Notes) -> PeriodTab
             notes.append(ReadingCode.CUT_OFF(start=day(table.first[-1]), day=cutoff))
             return replace(table, last=np.minimum(table.last, cutoff.toordinal()))
     return table
+
+
+def check_parts(table: PeriodTable, notes: Notes) -> None:
+    """Deaths and imported cases are among the cases."""
+    cases, deaths = (np.nancumsum(table.counts[name]) for name in (CASES, DEATHS))
+    excess = np.flatnonzero((deaths > cases) & ~np.isnan(np.cumsum(table.counts[CASES])))
+    for at in excess[:1]:
+        when = day(table.last[at])
+        notes.append(ReadingCode.DEATHS_EXCEED_CASES(deaths=deaths[at], cases=cases[at], day=when))
+    if (table.counts.get(IMPORTED, 0) > table.counts[CASES]).any():
+        notes.append(ReadingCode.IMPORTED_EXCEED_CASES())
+        del table.counts[IMPORTED]

@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from poxfit.counts.files.table import Column
+from poxfit.counts.files.table import MOST_NAMES, Column
+from poxfit.counts.notes import Notes
 from poxfit.counts.options import Columns
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.places import (
@@ -20,9 +22,8 @@ from poxfit.counts.parsing.places import (
     same_place,
 )
 from poxfit.errors import InputError, suggest
+from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import quoted, some
-
-MOST_NAMES = 5000  # that are compared with each other
 
 
 class Place(NamedTuple):
@@ -126,3 +127,18 @@ class Places:
         return InputError(
             f"there is no location {quoted(location)} in {quoted(self.column.name)}. {cure}"
         )
+
+
+def one_spelling(column: Column, dates: np.ndarray, notes: Notes) -> Column:
+    """`Lakeside`, `Lake-side` and `Lakeside District` as one place, if no date has two of them."""
+    spellings: dict[str, list[int]] = {}
+    for code, cell in enumerate(column.cells[:MOST_NAMES]):
+        spellings.setdefault(bare_name(cell), []).append(code)
+    renamed: dict[str, str] = {}
+    for codes in [codes for codes in spellings.values() if len(codes) > 1]:
+        own_dates = np.concatenate([np.unique(dates[column.codes == code]) for code in codes])
+        if pd.Index(own_dates).is_unique:
+            names = [column.cells[code] for code in codes]
+            notes.append(ReadingCode.RESPELT(column=column.name, names=names))
+            renamed |= dict.fromkeys(names, names[0])
+    return column.rewritten(lambda cell: renamed.get(cell, cell)) if renamed else column

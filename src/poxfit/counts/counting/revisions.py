@@ -66,13 +66,10 @@ def _never_falling(totals: np.ndarray) -> np.ndarray:
 def _restarts(totals: np.ndarray, dates: np.ndarray) -> list[int]:
     """Where totals "this year" begin anew: a deep fall at a year's first report, which lasts."""
     # A week belongs to the year of its middle, so either neighbour of New Year may be the first.
-    years = [
-        [day(d + shift)[:4] for d in dates] for shift in (0, -3) if (np.diff(totals) < 0).any()
-    ]
     return [
         int(i)
         for i in np.flatnonzero(totals[1:] < 0.5 * totals[:-1]) + 1
-        if any(year[i] != year[i - 1] for year in years)
+        if any(day(dates[i] - back)[:4] != day(dates[i - 1] - back)[:4] for back in (0, 3))
         and (i < 2 or totals[i] < totals[i - 2])
         and (i + 1 == len(totals) or totals[i + 1] < totals[i - 1])
     ]
@@ -100,12 +97,8 @@ def without_negatives(counts: np.ndarray, ends: np.ndarray, name: str, notes: No
             counts[i] = np.nan
         else:
             so_far += counts[i]
-    if len(negative := np.flatnonzero(counts < 0)):
-        notes.append(
-            ReadingCode.NEGATIVE_COUNTS(
-                series=term(name), count=len(negative), days=days(ends[negative])
-            )
-        )
+    if when := days(ends[counts < 0]):
+        notes.append(ReadingCode.NEGATIVE_COUNTS(series=term(name), count=len(when), days=when))
     known = ~np.isnan(counts)
     counts[known] = np.diff(_never_falling(np.cumsum(counts[known])), prepend=0)
     return counts

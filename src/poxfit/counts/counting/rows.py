@@ -1,19 +1,21 @@
-"""Which rows are counted: those that `where` keeps and that have a date. The rest are named."""
+"""Which rows are counted: those that `where` keeps, that are cases, and that have a date.
+
+The rest are named.
+"""
 
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from poxfit.counts.dates.recognition import tells_time
 from poxfit.counts.dates.timeline import Timeline, unreadable
 from poxfit.counts.files.table import Column, Table
-from poxfit.counts.notes import Notes
-from poxfit.counts.options import Where, as_texts
+from poxfit.counts.notes import MOST_LINES, Notes
+from poxfit.counts.options import ROWS, Columns, Where, as_list, as_texts
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.classes import CaseClass, case_class
 from poxfit.counts.parsing.dates import MONTHS, is_date
-from poxfit.counts.parsing.numbers import is_number, is_numeric
+from poxfit.counts.parsing.meaning import CaseClass, case_class, class_in_cell
+from poxfit.counts.parsing.numbers import is_number
 from poxfit.counts.parsing.places import country
 from poxfit.counts.parsing.vocabulary import fold, fold_label, is_total
 from poxfit.errors import InputError, suggest
@@ -21,20 +23,21 @@ from poxfit.notices import Notice
 from poxfit.notices.reading import ReadingCode, ReadingPhrase
 from poxfit.phrases import quoted
 
-_COUNTED = vocabulary.CASES | vocabulary.CONFIRMED | vocabulary.AMOUNT
-
 
 def keep_where(table: Table, where: Where, notes: Notes) -> Table:
-    kept = np.ones(len(table.lines), dtype=bool)
-    for name in where:
-        kept &= rows_where(table, where, name, notes)
-    if not kept.any():
+    if not (kept := _meeting(table, where, notes)).any():
         raise InputError("where: no row meets all of its conditions. Drop one.")
     return table.take(kept)
 
 
-def rows_where(table: Table, where: Where, name: str, notes: Notes) -> np.ndarray:
-    column, values = table.find(name, "where"), as_texts(where)[name]
+def _meeting(table: Table, where: Where, notes: Notes) -> np.ndarray:
+    kept = np.ones(len(table.lines), dtype=bool)
+    for name, values in as_texts(where).items():
+        kept &= _having(table.find(name, "where"), values, notes)
+    return kept
+
+
+def _having(column: Column, values: list[str], notes: Notes) -> np.ndarray:
     found = {value: _matching(column, value) for value in values}
     for value, cells in found.items():
         # A class of cases may well have no row for a time; any other word is a slip.
@@ -58,31 +61,6 @@ def _matching(column: Column, value: str) -> set[str]:
     if not same and column.words & (vocabulary.COUNTRY | vocabulary.PLACE) and country(value):
         return {cell for cell in column.cells if country(cell) == country(value)}
     return same
-
-
-def unmerged(table: Table) -> Table:
-    """Spreadsheets saved as text write a merged date or place only in its first row."""
-    counted = any(column.words & _COUNTED and is_numeric(column) for column in table.columns)
-    if not counted or len(table.columns) < 3:
-        return table
-    has_country = any(column.words & vocabulary.COUNTRY for column in table.columns)
-    grand_total = any(
-        is_total(column.at(-1)) and column.sizes[column.codes[-1]] == 1 for column in table.columns
-    )
-
-    def filled(column: Column) -> Column:
-        if column not in table.columns[:2] or not column.heads_blocks():
-            return column
-        if has_country and column.words & vocabulary.DIVISION:  # blank for the whole country
-            return column
-        if not (column.words & vocabulary.GEOGRAPHIC or tells_time(column)):
-            return column
-        cells = column.filled_down().map(str, object)
-        if grand_total:
-            cells[-1] = column.at(-1)
-        return Column.of(column.name, cells)
-
-    return table.changing(filled)
 
 
 def dated_rows(
@@ -117,8 +95,7 @@ def dated_rows(
         (ReadingCode.NOT_A_DATE, garbled),
         (ReadingCode.UNDATED_ROWS, lost & ~wrong_year & ~garbled),
     ):
-        if len(lines := table.lines[undated[faulty]]):
-            notes.append(code(rows=len(lines), column=timeline.column.name, line=lines[0]))
+        notes += on_lines(code, timeline.column.name, table.lines[undated[faulty]])
     return rows[dated]
 
 
@@ -170,3 +147,84 @@ class Ledger:
             left=left,
             reasons=ReadingPhrase.LEFT_OUT_BECAUSE(reasons=reasons) if reasons else None,
         )
+
+
+@dataclass(frozen=True)
+class Classes:
+    columns: list[Column]
+    of_rows: np.ndarray
+    counted: np.ndarray
+
+    def keep(self, table: Table, rows: np.ndarray, line_list: bool, notes: Notes) -> np.ndarray:
+        """No cell is quoted: in a line list it may be a note about a patient."""
+        names = [column.name for column in self.columns]
+        kept, left = rows[self.counted[rows]], rows[~self.counted[rows]]
+        found = np.unique(self.of_rows[kept])
+        counted = [ReadingPhrase[f"CLASS_{CaseClass(each).name}"]() for each in found]
+        if counted:
+            notes.append(ReadingCode.CLASSES_READ(columns=names, classes=counted))
+        if counted and CaseClass.CONFIRMED not in found and CaseClass.UNSTATED not in found:
+            notes.append(ReadingCode.NONE_IS_CONFIRMED())
+        sizes = [
+            ReadingPhrase.ROWS_IN_CLASS(rows=n, name=ReadingPhrase[f"CLASS_{CaseClass(c).name}"]())
+            for c, n in zip(*np.unique(self.of_rows[left], return_counts=True), strict=True)
+        ]
+        if sizes:
+            # A table's rows of suspected cases are no fault; rows of no known class may be.
+            unknown = left[self.of_rows[left] == CaseClass.UNSTATED]
+            if not line_list:
+                unknown = unknown[~self.columns[0].take(unknown).map(vocabulary.is_total)]
+            lines = table.lines[unknown[:MOST_LINES]]
+            code = ReadingCode.NOT_CASES if line_list or len(unknown) else ReadingCode.OTHER_ROWS
+            where = ReadingPhrase.OF_NO_CLASS_ON(lines=lines) if len(unknown) else None
+            notes.append(code(rows=len(left), columns=names, classes=sizes, lines=where))
+        return kept
+
+
+def classes_in(column: Column) -> np.ndarray:
+    return column.map(lambda cell: class_in_cell(cell, column.name), int)
+
+
+def class_of_rows(columns: list[Column]) -> np.ndarray:
+    """Ruled out by its classification, or by a test that no other contradicts; else the surest."""
+    each = np.array([classes_in(column) for column in columns])
+    is_test = np.array([not column.words & vocabulary.CLASSIFICATION for column in columns])
+    positive, negative = each == CaseClass.CONFIRMED, each == CaseClass.DISCARDED
+    ruled_out = negative[~is_test].any(axis=0)
+    ruled_out |= negative[is_test].any(axis=0) & ~positive[is_test].any(axis=0)
+    order = [CaseClass.CONFIRMED, CaseClass.PENDING, CaseClass.PROBABLE, CaseClass.SUSPECTED]
+    stated = [ruled_out, *((each == status).any(axis=0) for status in order)]
+    return np.select(stated, [CaseClass.DISCARDED, *order], CaseClass.UNSTATED)
+
+
+def conditions(table: Table, columns: Columns, where: Where) -> tuple[Where, Where]:
+    """Those that choose rows, and those that choose which classes count.
+
+    A line list keeps its rows of other classes: they may await a result, or replace a case's.
+    """
+    by_class = [table.get(name) for name in as_list(columns.classes) if columns.cases == ROWS]
+    of_classes = {name: where[name] for name in where if table.get(name) in by_class}
+    return {name: where[name] for name in where if name not in of_classes}, of_classes
+
+
+def classes_of(table: Table, columns: Columns, where: Where, notes: Notes) -> Classes | None:
+    """`where` has the conditions on these columns, which choose the classes that count."""
+    if not (found := table.find_all(columns.classes, "classes")):
+        return None
+    of_rows = class_of_rows(found)
+    if where:
+        counted = _meeting(table, where, notes)
+        if others := [column for column in found if column not in map(table.get, where)]:
+            counted &= class_of_rows(others) != CaseClass.DISCARDED
+    elif columns.definition == "suspected":
+        counted = of_rows != CaseClass.DISCARDED
+        if columns.cases != ROWS:
+            counted &= ~found[0].map(vocabulary.is_total)
+    else:
+        counted = of_rows == CaseClass.CONFIRMED
+    return Classes(found, of_rows, counted)
+
+
+def on_lines(code: ReadingCode, column: str, lines: np.ndarray) -> Notes:
+    """How many rows have a fault, and where the first is. Nothing if there are none."""
+    return [code(rows=len(lines), column=column, line=lines[0])] if len(lines) else []

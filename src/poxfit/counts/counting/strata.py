@@ -1,20 +1,82 @@
-"""Which of the rows of a period to add up, so that each case counts once."""
+"""The sum over the rows of a period, in which each case counts once.
+
+It is unknown where a stratum that had been reporting sends nothing.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from poxfit.counts.counting.places import is_national_code
-from poxfit.counts.dates.recognition import tells_time
 from poxfit.counts.files.table import Column, Table, combined, is_blank, labels_of
-from poxfit.counts.notes import Setting, Undecided
+from poxfit.counts.notes import Notes, Setting, Undecided, day
 from poxfit.counts.options import Columns, as_list
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.ages import AgeBand, age_band
+from poxfit.counts.parsing.columns import tells_time
 from poxfit.errors import InputError
+from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import quoted, some
+
+_LOOK_BACK = 4  # reports, whose mean is what a silent stratum would have sent
+# Among many strata some are always silent. The sum then stands unless they hold this share of it.
+_MANY, _MATTERS = 10, 0.1
+_REGULAR = 0.75  # a running total in fewer of the reports is only given when it changes
+_FEWEST_CASES = 5  # below this, a new place's first total may equal another's by chance
+
+
+class Cells(NamedTuple):
+    """Counts, each with the number of its period and of its stratum."""
+
+    period: np.ndarray
+    stratum: np.ndarray
+    counts: np.ndarray
+
+
+class Sum(NamedTuple):
+    counts: np.ndarray
+    unknown: np.ndarray  # for want of some strata
+    short: np.ndarray  # though some small strata are missing
+
+
+def sum_of_strata(cells: Cells, periods: int, running: bool, expected: bool = True) -> Sum:
+    """A stratum keeps its last running total. Unless rows are `expected`, a missing one is 0."""
+    is_known = ~np.isnan(cells.counts)
+    key, position = np.unique(
+        (cells.stratum * periods + cells.period)[is_known], return_inverse=True
+    )
+    stratum, period = np.divmod(key, periods)
+    counts = np.bincount(position, cells.counts[is_known])
+    opens = np.diff(stratum, prepend=-1) > 0
+    new = np.where(opens, counts, np.diff(counts, prepend=0)) if running else counts
+    sums = np.bincount(period, new, periods).astype(float)
+
+    strata = np.cumsum(opens) - 1
+    reports, first = np.bincount(strata)[strata], np.flatnonzero(opens)[strata]
+    due = expected & (reports > 1)
+    if running:
+        due &= reports >= _REGULAR * (period[first + reports - 1] - period[first] + 1)
+        new = new * ~opens  # a first total holds all earlier history
+    so_far = np.append(0, np.cumsum(new.clip(0)))
+    at = np.arange(len(new))
+    since = np.maximum(at + 1 - _LOOK_BACK, first)
+    usual = due * (so_far[at + 1] - so_far[since]) / (at + 1 - since)
+    following = np.where(np.append(opens[1:], True), periods, np.roll(period, -1))
+    change = np.bincount(period + 1, usual, periods + 1)
+    change = change - np.bincount(following, usual, periods + 1)
+    missing = np.cumsum(change)[:-1].round(6)
+
+    blank = np.bincount(cells.period, ~is_known & (not running), periods) > 0
+    if opens.sum() > _MANY and expected:
+        unknown = missing > _MATTERS * (sums + missing)
+    else:
+        unknown = (missing > 0) | blank
+    heard = np.bincount(period, minlength=periods) > 0
+    total = np.where(heard & ~unknown, np.cumsum(sums) if running else sums, np.nan)
+    return Sum(total, heard & unknown & (missing > 0), heard & ~unknown & (missing > 0))
 
 
 @dataclass(frozen=True)
@@ -71,6 +133,46 @@ class Strata:
             raise self._indistinct(rows[kept], key[kept], counts[kept])
         return kept
 
+    def check_entries(self, cells: Cells, rows: np.ndarray, ends: np.ndarray, notes: Notes) -> None:
+        """Refuse a stratum that enters with the total of one that has no row then. Name backlogs.
+
+        A place whose name changes midway would have its running total counted under both names.
+        """
+        _, firsts, stratum = np.unique(cells.stratum, return_index=True, return_inverse=True)
+        if len(firsts) < 2:
+            return
+        varied = [column for column in self.columns if len(column.distinct(rows)) > 1]
+        named = [" ".join(column.at(row) for column in varied) for row in rows[firsts]]
+        totals = np.full((len(firsts), len(ends)), np.nan)
+        totals[stratum, cells.period] = cells.counts
+        present, standing = ~np.isnan(totals), pd.DataFrame(totals).ffill(axis=1).to_numpy()
+        opening = present.any(axis=0).argmax()
+        enters = present.argmax(axis=1)
+        for report in np.unique(enters[enters > opening]):
+            new = np.flatnonzero(enters == report)
+            # Those that it may stand for are never in a report with it.
+            apart = ~present[:, present[new].any(axis=0)].any(axis=1)
+            gone = np.flatnonzero(apart & (standing[:, report] >= _FEWEST_CASES))
+            brought = standing[new, report]
+            for old in gone[np.argsort(-standing[gone, report])]:
+                held = standing[old, report]
+                nearest = new[np.argsort(np.abs(brought - held))]
+                leaps = brought.sum() >= 0.7 * held
+                at_once = present[old, report - 1] or brought.min() <= 2 * held
+                if leaps and at_once:
+                    names = some(quoted(named[each]) for each in nearest)
+                    raise InputError(
+                        f"{quoted(named[old])} has no row on {day(ends[report])}, after a total of "
+                        f"{held:,.0f}, and {names} first appears then with {brought.sum():,.0f}. "
+                        "If a place was renamed, split or merged, give it one name throughout, or "
+                        "its cases count twice. If not, give the first a row for that date too."
+                    )
+            for each, total in zip(new, brought, strict=True):
+                later = np.diff(standing[each, report : report + 8])
+                if len(later) and total >= max(4 * _FEWEST_CASES, 3 * later.max()):
+                    name, when = named[each], day(ends[report])
+                    notes.append(ReadingCode.ENTERS_WITH_BACKLOG(name=name, total=total, day=when))
+
     def _indistinct(self, rows: np.ndarray, key: np.ndarray, counts: np.ndarray) -> InputError:
         alike = key == key[pd.Index(key).duplicated().argmax()]
         twins = rows[alike]
@@ -94,9 +196,8 @@ class Strata:
             options = [Setting(column.name, value, "where") for value in kinds]
             options.append(adding_up(column, self.settings))
         values = some(map(quoted, column.distinct(twins)))
-        return Undecided(
-            f"{place}, and differ in {quoted(column.name)}: {values}", options, reshape
-        )
+        cause = f"{place}, and differ in {quoted(column.name)}: {values}"
+        return Undecided(cause, options, reshape)
 
 
 def adding_up(column: Column, columns: Columns) -> Setting:

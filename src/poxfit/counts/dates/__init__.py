@@ -1,1 +1,1 @@
-"""Which columns tell the time, and the days that each row stands for."""
+"""The days that each row stands for."""

@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from poxfit.counts.counting.classes import class_of_rows, classes_in
-from poxfit.counts.files.table import Column, Table, is_blank
+from poxfit.counts.counting.rows import class_of_rows, classes_in
+from poxfit.counts.detection.draft import Draft
+from poxfit.counts.files.table import Column, is_blank
 from poxfit.counts.groups import DEFAULT_MODEL
-from poxfit.counts.notes import MOST_OFFERED, Notes, Setting, Undecided, choices
-from poxfit.counts.options import NONE, Columns, as_list
+from poxfit.counts.notes import MOST_OFFERED, Setting, Undecided, choices
+from poxfit.counts.options import NONE
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.classes import CaseClass, case_class, class_asked, class_in_cell
+from poxfit.counts.parsing.meaning import CaseClass, case_class, class_asked, class_in_cell
 from poxfit.counts.parsing.numbers import is_numeric
 from poxfit.counts.parsing.vocabulary import DISEASES, fold, is_total, is_yes_or_no, words
 from poxfit.counts.request import Request
@@ -49,24 +50,22 @@ def with_disease(request: Request, title: str) -> Request:
     return request
 
 
-def with_classes(
-    table: Table, labels: list[Column], request: Request, line_list: bool, private: Notes
-) -> Columns:
-    columns, chosen = request.columns, [table.get(name) for name in request.where]
-    if columns.classes is None:
-        candidates = [column for column in labels if line_list or column not in chosen]
-        found = _classifying(candidates, _diseases_in(request.about), chosen)
-        columns = columns.set("classes", [column.name for column in found] or None)
-    found = [table.find(name, "classes") for name in as_list(columns.classes)]
+def find_classes(draft: Draft, labels: list[Column]) -> None:
+    chosen = draft.filters
+    if draft.columns.classes is None:
+        candidates = [column for column in labels if draft.line_list or column not in chosen]
+        found = _classifying(candidates, _diseases_in(draft.request.about), chosen)
+        draft.set("classes", [column.name for column in found] or None)
+    found = draft.table.find_all(draft.columns.classes, "classes")
     if not found or any(column in chosen for column in found):
-        return columns
+        return
     of_rows = class_of_rows(found)
     for column in found:
-        _refuse_unknown_labels(column, of_rows == CaseClass.UNSTATED, line_list, private)
+        _refuse_unknown_labels(draft, column, of_rows == CaseClass.UNSTATED)
     if (of_rows == CaseClass.DISCARDED).all():
         raise InputError(f"by {quoted(found[0].name)}, every row is ruled out. Check the file.")
     surest = "confirmed" if (of_rows == CaseClass.CONFIRMED).any() else "suspected"
-    return columns.set("definition", columns.definition or surest)
+    draft.assume("definition", surest)
 
 
 def _diseases_in(text: str) -> set[str]:
@@ -135,9 +134,7 @@ def _looks_like_classes(column: Column) -> bool:
     return bool(named and coded and column.share(str.isdecimal) >= column.share(is_yes_or_no))
 
 
-def _refuse_unknown_labels(
-    column: Column, unclassed: np.ndarray, line_list: bool, private: Notes
-) -> None:
+def _refuse_unknown_labels(draft: Draft, column: Column, unclassed: np.ndarray) -> None:
     """A stray note or two are left out. More may well be cases."""
     sizes = np.bincount(column.codes[unclassed], minlength=len(column.cells))
     unknown = {
@@ -145,16 +142,15 @@ def _refuse_unknown_labels(
         for code in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
         if not _says_nothing(cell := column.cells[code]) and not _is_understood(cell, column)
     }
-    understood = int((classes_in(column) != CaseClass.UNSTATED).sum())
-    if sum(unknown.values()) <= (min(understood, _TOO_MANY - 1) if line_list else understood):
-        if unknown:
-            private.append(ReadingCode.LABELS_NOT_UNDERSTOOD(column=column.name, labels=[*unknown]))
+    if not unknown:
         return
-    sure = [
-        c
-        for c in column.cells
-        if _is_understood(c, column) and class_in_cell(c, column.name) <= CaseClass.UNSTATED
-    ]
+    understood = int((classes_in(column) != CaseClass.UNSTATED).sum())
+    if sum(unknown.values()) <= (min(understood, _TOO_MANY - 1) if draft.line_list else understood):
+        strays = ReadingCode.LABELS_NOT_UNDERSTOOD(column=column.name, labels=[*unknown])
+        draft.private.append(strays)
+        return
+    sure = [cell for cell in column.cells if _is_understood(cell, column)]
+    sure = [cell for cell in sure if class_in_cell(cell, column.name) <= CaseClass.UNSTATED]
     possible = [label for label in unknown if label.lower() not in _NEGATIVE_CODES]
     possible = [label for label in possible if case_class(label) != CaseClass.DISCARDED]
     common = [label for label in possible if unknown[label] >= _TOO_MANY]
@@ -173,7 +169,7 @@ def _says_nothing(cell: str) -> bool:
     return (is_blank(cell) and cell != "-") or bool(untested) or is_total(cell)
 
 
-def refuse_several_diseases(labels: list[Column], rows: np.ndarray, line_list: bool) -> None:
+def refuse_several_diseases(draft: Draft) -> None:
     def disease(cell: str) -> str | None:
         return min(_diseases_in(cell), default=None)
 
@@ -184,10 +180,11 @@ def refuse_several_diseases(labels: list[Column], rows: np.ndarray, line_list: b
             return True
         # One name is enough, but a line list also names other infections, and Lassa is a town.
         named = column.share(lambda cell: fold(cell) in DISEASES)
-        return bool(named) and not line_list and not column.words & vocabulary.GEOGRAPHIC
+        return bool(named) and not draft.line_list and not column.words & vocabulary.GEOGRAPHIC
 
-    for column in filter(lists_diseases, labels):
-        names = {disease(cell) or fold(cell): cell for cell in column.distinct(rows) if cell}
+    for column in [c for c in draft.labels if c not in draft.filters and lists_diseases(c)]:
+        cells = column.distinct(draft.is_asked)
+        names = {disease(cell) or fold(cell): cell for cell in cells if cell}
         if len(names) > 1:
             cause = f"{quoted(column.name)} holds several diseases: "
             options = choices(column.name, names.values())

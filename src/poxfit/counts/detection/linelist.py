@@ -1,18 +1,18 @@
 """Whether each row is a person, and the columns that say who it is and what befell them."""
 
-from poxfit.counts.counting.events import says, source_of
+from poxfit.counts.counting.linelist import says, source_of
 from poxfit.counts.counting.measures import Measure
 from poxfit.counts.counts import CASES, DEATHS, IMPORTED
-from poxfit.counts.dates.recognition import tells_time
 from poxfit.counts.dates.timeline import Timeline
-from poxfit.counts.detection.measures import could_number_rows, is_bare, steps_of
+from poxfit.counts.detection.draft import Draft
+from poxfit.counts.detection.measures import could_number_rows, is_bare, offered_measures, steps_of
 from poxfit.counts.detection.series import EXTRAS, lacks_its_counts
 from poxfit.counts.files.table import Column, Table, combined, labels_of
 from poxfit.counts.notes import Setting, Undecided
-from poxfit.counts.options import NONE, ROWS, Columns, Observed, as_list
+from poxfit.counts.options import NONE, ROWS, Columns, Observed, as_list, key_of
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.classes import CaseClass
-from poxfit.counts.parsing.meaning import subject
+from poxfit.counts.parsing.columns import tells_time
+from poxfit.counts.parsing.meaning import CaseClass, subject
 from poxfit.counts.parsing.numbers import is_numeric
 from poxfit.counts.parsing.vocabulary import is_yes, is_yes_or_no, words
 from poxfit.errors import InputError
@@ -29,10 +29,11 @@ _OWN_OUTCOME = (
 )  # fmt: skip
 
 
-def lists_cases(table: Table, offered: list[Measure], columns: Columns) -> bool:
+def is_line_list(table: Table, columns: Columns) -> bool:
     """Each row is a person, unless some column counts them. A serial number does not."""
     if columns.cases:
         return columns.cases == ROWS
+    offered = offered_measures(table, columns)
     identified = [column for column in table.columns if column.identifies_rows]
     aged = any(c.words & vocabulary.AGE and is_numeric(c) for c in table.columns)
     fates = any(c.words & vocabulary.OUTCOME - {"issue"} for c in table.columns)
@@ -59,18 +60,16 @@ def lists_cases(table: Table, offered: list[Measure], columns: Columns) -> bool:
         return False  # `count`, or `n`
     if counted and not all(could_number_rows(m.columns[0]) for m in counted):
         return bool(identified) and aged  # `Cases in household`
-    if not offered and any(
-        c.words & {"cases", "casos"} or lacks_its_counts(c) for c in table.columns
-    ):
-        return False  # a table whose counts are missing
     if not offered:
+        if any(c.words & {"cases", "casos"} or lacks_its_counts(c) for c in table.columns):
+            return False  # a table whose counts are missing
         onsets = any(column.words & vocabulary.ONSET for column in dates)
         return bool(identified) or aged or fates or sexed or onsets or repeats or not dates
     doubtful = counted or [m for m in numbers if m.meaning.counts is None]
-    is_grid = _is_grid(table, offered)
-    if (aged and (sexed or fates) and not is_grid) or (
-        identified and (aged or fates or sexed or repeats) and not counted
-    ):
+    is_grid = _is_grid(table, dates, offered)
+    if aged and (sexed or fates) and not is_grid:
+        return True
+    if identified and (aged or fates or sexed or repeats) and not counted:
         return True
     # Running totals rise, but not from one place's row to the next.
     rises = repeats and all(
@@ -87,13 +86,10 @@ def _rows_or(measure: Measure) -> Undecided:
     return Undecided(cause, options, "Name it `cases` or `id`.")
 
 
-def _is_grid(table: Table, offered: list[Measure]) -> bool:
+def _is_grid(table: Table, dates: list[Column], offered: list[Measure]) -> bool:
     """Whether nearly every date has one row for each set of labels, as in a table of counts."""
     counts = {column for measure in offered for column in measure.columns}
-    dates = [column for column in table.columns if tells_time(column)]
-    labels = [
-        c for c in table.columns if c not in counts and c not in dates and not c.identifies_rows
-    ]
+    labels = [c for c in table.columns if c not in (*counts, *dates) and not c.identifies_rows]
     when, what = (labels_of(each, table.everything) for each in (dates, labels))
     once = combined([when, what]).max() + 1 == len(when)
     return bool(once and len(when) >= _FULL * (when.max() + 1) * (what.max() + 1))
@@ -103,28 +99,28 @@ def _is_flag(measure: Measure, codes: str = "01") -> bool:
     return {cell.removesuffix(".0") for cell in measure.columns[0].sample} <= set(codes)
 
 
-def find_identifier(table: Table) -> Column | None:
+def find_identifier(draft: Draft) -> None:
     """`case_id` or `Numéro du cas`, and not `household_id`."""
     number, case = vocabulary.AMOUNT | vocabulary.CODE, vocabulary.CASES | vocabulary.REPORT
     own = vocabulary.IDENTIFIER | vocabulary.PERSON | vocabulary.FILLER | number | case
-    for column in table.columns:
+    for column in draft.table.columns:
         distinct = len(column.cells) / len(column.codes)
         named = column.words & (vocabulary.IDENTIFIER | {"case"}) or (
             column.words & number and column.words & case and distinct > 0.5
         )
         if named and column.words <= own and distinct > 0.2 and not tells_time(column):
-            return column
-    return None
+            draft.assume("identifier", column.name)
 
 
-def with_events(table: Table, timeline: Timeline, columns: Columns, sought: Observed) -> Columns:
-    """With the columns of deaths, and of each further series that a list of cases can give."""
+def find_events(draft: Draft, sought: Observed) -> None:
+    """The columns of deaths, and of each further series that a list of cases can give."""
+    table, columns, found = draft.table, draft.columns, {}
     stated = columns.of_series()
     if columns.deaths != NONE:
         names = as_list(columns.deaths) or [column.name for column in _of_deaths(table)]
         sources = [source_of(table, name, DEATHS) for name in names]
         _refuse_coded_outcomes(table, sources, columns)
-        columns = _with(columns, DEATHS, names + _ends_of_stay(table, timeline, sources))
+        found[DEATHS] = names + _ends_of_stay(table, draft.timeline, sources)
     for name, kind in sought.items():
         if kind == "level" and name in stated:
             raise InputError(
@@ -132,13 +128,10 @@ def with_events(table: Table, timeline: Timeline, columns: Columns, sought: Obse
                 "give. Leave it out of `series`, or use a table of counts by day."
             )
         if kind == "flow" and name not in stated and (name == IMPORTED or name not in EXTRAS):
-            names = [column.name for column in table.columns if _tells(column, name)]
-            columns = _with(columns, f"series.{name}", names)
-    return columns
-
-
-def _with(columns: Columns, key: str, names: list[str]) -> Columns:
-    return columns.set(key, names if len(names) > 1 else names[0]) if names else columns
+            found[name] = [column.name for column in table.columns if _tells(column, name)]
+    for name, names in found.items():
+        if names:
+            draft.set(key_of(name), names if len(names) > 1 else names[0])
 
 
 def _tells(column: Column, series: str) -> bool:

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from poxfit.counts.counting.measures import Measure, holds_counts
+from poxfit.counts.counting.measures import Measure
 from poxfit.counts.counting.unfinished import is_a_mark, says_provisional
 from poxfit.counts.counts import STANDARD_SERIES
-from poxfit.counts.dates.recognition import tells_time
+from poxfit.counts.detection.draft import Draft
 from poxfit.counts.files.table import Column, Table, combined
-from poxfit.counts.notes import MOST_OFFERED, Notes, Setting, Undecided, choices, cure
+from poxfit.counts.notes import MOST_OFFERED, Setting, Undecided, choices, cure
 from poxfit.counts.options import Columns, as_list, key_of
 from poxfit.counts.parsing import vocabulary
+from poxfit.counts.parsing.columns import holds_counts, tells_time
 from poxfit.counts.parsing.meaning import PER_PEOPLE, meaning, says_rate
 from poxfit.counts.parsing.numbers import is_fractional, is_numeric
 from poxfit.counts.parsing.vocabulary import fold, words
@@ -67,10 +68,9 @@ def offered_measures(table: Table, columns: Columns) -> list[Measure]:
     return offered
 
 
-def by_flag_of_deaths(
-    table: Table, offered: list[Measure], columns: Columns, notes: Notes
-) -> list[Measure] | None:
+def by_flag_of_deaths(draft: Draft, offered: list[Measure]) -> list[Measure] | None:
     """Where a date has two rows, and a yes or no says whether its number is of deaths."""
+    table, columns, notes = draft.table, draft.columns, draft.notes
     flags = [
         column
         for column in table.columns
@@ -98,9 +98,7 @@ def by_flag_of_deaths(
 
 def could_number_rows(column: Column) -> bool:
     """`No.` or `Case number`, with another number in each row."""
-    named = {
-        word for word in column.words if word.isalpha()
-    } <= vocabulary.SERIAL | vocabulary.REPORT
+    named = set(filter(str.isalpha, column.words)) <= vocabulary.SERIAL | vocabulary.REPORT
     return named and len(column.cells) >= max(3, len(column.codes) - 1)
 
 

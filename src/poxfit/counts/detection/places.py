@@ -1,12 +1,10 @@
 """The column that holds the places that are asked for. A location is found, or it is an error."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from poxfit.counts.counting.measures import holds_counts
 from poxfit.counts.counting.places import Places, holds_countries
 from poxfit.counts.counts import CASES
+from poxfit.counts.detection.draft import Draft
 from poxfit.counts.files.shapes import PLACE, WHOLE, places_in_header
 from poxfit.counts.files.table import Column, Table
 from poxfit.counts.notes import MOST_OFFERED, Setting, Undecided
@@ -30,7 +28,7 @@ _OF_PEOPLE = vocabulary.STRATUM | vocabulary.IDENTIFIER | vocabulary.CLASSIFICAT
 
 def has_places_across(table: Table, request: Request) -> bool:
     """Whether some columns are places' own, and those places matter to the request."""
-    spread = places_in_header(list(filter(holds_counts, table.columns)))
+    spread = places_in_header(table)
     places = {place for place, _ in spread.values()} - {WHOLE}
     observed = {subject(name) for name in request.series or ()} - {frozenset()}
     if not places or any(subject(c.name) in observed for c in spread if spread[c][0] != WHOLE):
@@ -53,7 +51,15 @@ def _is_part(name: str) -> bool:
     return is_total(name) or bool(words(name) & parts) or is_subdivision(name)
 
 
-def place_columns(table: Table, labels: list[Column]) -> tuple[list[Column], list[Column]]:
+def find_places(draft: Draft, labels: list[Column]) -> None:
+    apart, parts = _place_columns(draft.table, labels)
+    draft.places = apart + parts
+    draft.location = _location(draft, labels, apart, parts)
+    if draft.location:
+        draft.set("location", draft.location.name)
+
+
+def _place_columns(table: Table, labels: list[Column]) -> tuple[list[Column], list[Column]]:
     """Those whose places are never added up unasked, as countries are; and those of districts."""
     usable = [
         column
@@ -82,52 +88,56 @@ def _is_coded(column: Column) -> bool:
     return column.share(lambda cell: cell.isupper() or cell.isdecimal()) > 0.5
 
 
-def find_location(
-    table: Table, labels: list[Column], apart: list[Column], parts: list[Column], request: Request
+def _location(
+    draft: Draft, labels: list[Column], apart: list[Column], parts: list[Column]
 ) -> Column | None:
-    columns, wanted = request.columns, request.places
+    table, request, columns = draft.table, draft.request, draft.columns
     if columns.location == NONE:
         return None
-
-    def places_in(column: Column) -> Places:
-        return Places(column, np.ones(len(column.codes), dtype=bool), columns)
-
-    unknown = [c for c in labels if c not in apart + parts and not c.words & _OF_PEOPLE]
+    unknown = [c for c in labels if c not in draft.places and not c.words & _OF_PEOPLE]
     given = table.find(columns.location, "location") if columns.location else None
-    if wanted:
-        candidates = [*filter(None, [given]), *apart, *parts, *unknown, *labels]
-        held = {
-            c: sum(map(bool, map(places_in(c).get, wanted)))
-            for c in candidates
-            if not c.identifies_rows or c is given
-        }
-        best = max(held, key=held.__getitem__, default=None)
+    if wanted := request.places:
+        candidates = [c for c in [*draft.places, *unknown, *labels] if not c.identifies_rows]
+        candidates = [given, *candidates] if given else candidates
+        held = {c: sum(map(bool, map(_places_in(draft, c).get, wanted))) for c in candidates}
         if given and held[given]:
             return given
-        if best and held[best] and (given or (best in unknown and best.words & _OUTLIERS)):
-            cause = (
-                f"{quoted(wanted[0])} is only in {quoted(best.name)}, which may mean another thing"
-            )
-            raise Undecided(cause, [Setting("location", best.name)], "Check `location`.")
-        if best and held[best]:
-            return best
-        if not _is_just_a_name(table, request, bool(given or apart), bool(parts or unknown)):
-            main = given or next(iter(apart + parts), None)
-            raise (
-                places_in(main).lacking(wanted[0])
-                if main
-                else InputError(_NOWHERE.format(quoted(wanted[0])))
-            )
-        return None
+        if any(held.values()):
+            best = max(held, key=held.__getitem__)
+            if not given and not (best in unknown and best.words & _OUTLIERS):
+                return best
+            cause = f"{quoted(wanted[0])} is only in {quoted(best.name)}"
+            options = [Setting("location", best.name)]
+            raise Undecided(f"{cause}, which may mean another thing", options, "Check `location`.")
+        if _is_just_a_name(table, request, bool(given or apart), bool(parts or unknown)):
+            return None
+        if given or draft.places:
+            raise _places_in(draft, given or draft.places[0]).lacking(wanted[0])
+        raise InputError(_NOWHERE.format(quoted(wanted[0])))
     if given:
         return given
     if request.location == ALL:
-        return _of_every_place(apart + parts, unknown, places_in)
-    summed = [table.find(name, "strata") for name in as_list(columns.strata)]
+        return _of_every_place(draft, unknown)
+    summed = table.find_all(columns.strata, "strata")
     apart, parts = ([c for c in each if not any(map(c.is_twin, summed))] for each in (apart, parts))
     if apart and columns.strata != [NONE]:
         return apart[0]
     return parts[0] if parts and len(parts[0].cells) == 1 else None
+
+
+def _places_in(draft: Draft, column: Column) -> Places:
+    return Places(column, np.ones(len(column.codes), dtype=bool), draft.columns)
+
+
+def in_places_asked(draft: Draft, dated: np.ndarray) -> np.ndarray:
+    """Which of the `dated` rows are of a place that is asked for."""
+    if not (draft.location and draft.request.places):
+        return dated
+    asked = np.zeros(len(dated), dtype=bool)
+    places = Places(draft.location, dated, draft.columns)
+    for place in filter(None, map(places.get, draft.request.places)):
+        asked[place.rows] = True
+    return asked & dated
 
 
 def _is_just_a_name(table: Table, request: Request, has_others: bool, has_parts: bool) -> bool:
@@ -138,25 +148,22 @@ def _is_just_a_name(table: Table, request: Request, has_others: bool, has_parts:
         return False
     if any(same_place(name, group) for group in groups):
         return True
-    if any(map(country, groups)) or any(
-        same_place(name, meaning(c.name).group) for c in table.columns
-    ):
+    in_header = any(same_place(name, meaning(column.name).group) for column in table.columns)
+    if in_header or any(map(country, groups)):
         return False  # another place's column was named as the cases
     is_ours = [column.name for column in table.columns[:3]] == ["start", "end", CASES]
     return bool(country(name)) or (not has_parts and (request.has_population or is_ours))
 
 
-def _of_every_place(
-    columns: list[Column], unknown: list[Column], places_in: Callable[[Column], Places]
-) -> Column:
+def _of_every_place(draft: Draft, unknown: list[Column]) -> Column:
     """That of the locations; or, if there is only one, of its districts."""
-    if not columns:
+    if not draft.places:
         options = [Setting("location", c.name) for c in unknown if not is_numeric(c)][:MOST_OFFERED]
         raise Undecided("the file has no column of locations", options, "Drop `location: all`.")
-    for column in columns if len(places_in(columns[0]).names) == 1 else []:
-        if len(places_in(column).names) > 1 and column.map(bool).mean() > 0.5:
+    for column in draft.places if len(_places_in(draft, draft.places[0]).names) == 1 else []:
+        if len(_places_in(draft, column).names) > 1 and column.map(bool).mean() > 0.5:
             return column
-    return columns[0]
+    return draft.places[0]
 
 
 def countries_of(columns: list[Column], request: Request) -> set[str]:

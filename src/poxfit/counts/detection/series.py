@@ -1,7 +1,9 @@
 """Which of a table's measures are the cases, the deaths and each further series."""
 
 from dataclasses import replace
+from itertools import product
 
+from poxfit.counts.counting.linelist import says
 from poxfit.counts.counting.measures import Measure, added, find_measure
 from poxfit.counts.counts import (
     CASES,
@@ -11,14 +13,14 @@ from poxfit.counts.counts import (
     SUSPECTED,
     SUSPECTED_DEATHS,
 )
-from poxfit.counts.dates.recognition import tells_time
+from poxfit.counts.detection.draft import Draft
 from poxfit.counts.detection.measures import which_of, with_implied
 from poxfit.counts.files.table import Column, Table
 from poxfit.counts.notes import Notes, cure, setting
-from poxfit.counts.options import NONE, Observed, as_list
+from poxfit.counts.options import NONE, Observed, as_list, key_of
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.classes import CaseClass
-from poxfit.counts.parsing.meaning import is_subgroup, meaning, subject
+from poxfit.counts.parsing.columns import tells_time
+from poxfit.counts.parsing.meaning import CaseClass, is_subgroup, meaning, subject
 from poxfit.counts.parsing.numbers import is_fractional, is_numeric
 from poxfit.counts.parsing.places import country, identity, is_subdivision
 from poxfit.counts.parsing.vocabulary import fold, words
@@ -63,14 +65,9 @@ def _of_counts_csv(table: Table) -> list[str]:
     return [column.name for column in further if plain and once and not column.words & others]
 
 
-def find_series(
-    table: Table, offered: list[Measure], request: Request, sought: Observed, notes: Notes
-) -> Offers:
-    columns = request.columns
-    stated = {
-        name: [_named(table, offered, written, name, request)]
-        for name, written in columns.of_series().items()
-    }
+def find_series(draft: Draft, offered: list[Measure], sought: Observed) -> Offers:
+    table, columns, request, notes = draft.table, draft.columns, draft.request, draft.notes
+    stated = {name: [_named(draft, offered, name)] for name in columns.of_series()}
     further = {
         name: stated.get(name) or _bearing_name(name, kind == "level", table, offered)
         for name, kind in sought.items()
@@ -110,20 +107,17 @@ def _is_same(one: Measure, other: Measure) -> bool:
     return (one.columns, one.only) == (other.columns, other.only)
 
 
-def _named(
-    table: Table, offered: list[Measure], written: str | list[str], series: str, request: Request
-) -> Measure:
+def _named(draft: Draft, offered: list[Measure], series: str) -> Measure:
     """A column, or the label of some rows. A column of values means its rows of that series."""
     parts = []
-    for name in as_list(written):
+    for name in as_list(draft.columns.of_series()[series]):
         found = [m for m in offered if m.name == name]
         found = found or [m for m in offered if m.only and fold(m.name) == fold(name)]
         if not found:
-            named = find_measure(table, name, series)
+            named = find_measure(draft.table, name, series)
             own = [m for m in offered if m.columns == named.columns and not named.only]
-            chosen = [table.get(each) for each in request.where]
-            own = [m for m in own if m.meaning.counts == series and m.only]
-            found = _surest([m for m in own if m.only and m.only[0] not in chosen])
+            own = [m for m in own if m.meaning.counts == series]
+            found = _surest([m for m in own if m.only and m.only[0] not in draft.filters])
             found = found if len(found) == 1 else [named]
         parts.append(found[0])
     return added(parts)
@@ -266,3 +260,15 @@ def _remark(found: Offers, offered: list[Measure], request: Request, notes: Note
     unused = [m.name for m in lethal if m.meaning.counts != "other" and m.columns[0] not in used]
     if unused and DEATHS not in found and not request.columns.deaths:
         notes.append(ReadingCode.DEATHS_UNUSED(columns=unused, cure=cure(DEATHS, unused[0])))
+
+
+def find_labelled(draft: Draft, cases: Measure) -> None:
+    """The rows labelled as dead or as imported, among those that are added up."""
+    if cases.only or len(cases.columns) > 1:
+        return
+    given = {DEATHS: draft.columns.deaths, **(draft.columns.series or {})}
+    for series, column in product((DEATHS, IMPORTED), draft.summed):
+        labels = [cell for cell in column.sample if says(cell, series) and len(words(cell)) < 3]
+        labels += filter(vocabulary.is_yes, column.sample if says(column.name, series) else [])
+        if len(labels) == 1 and not given.get(series) and not column.words & vocabulary.GEOGRAPHIC:
+            draft.set(key_of(series), Measure.of_rows(cases.columns[0], column, labels[0]).written)

@@ -5,8 +5,10 @@ import re
 import numpy as np
 
 from poxfit.counts.counting.strata import age_bands
-from poxfit.counts.files.table import Column, combined
+from poxfit.counts.detection.draft import Draft
+from poxfit.counts.files.table import Column, combined, labels_of
 from poxfit.counts.notes import Setting, Undecided, choices
+from poxfit.counts.options import NONE
 from poxfit.counts.parsing import vocabulary
 from poxfit.counts.parsing.places import is_subdivision
 from poxfit.counts.parsing.vocabulary import fold, words
@@ -19,7 +21,22 @@ _AGE_BAND = re.compile(r"[<>≤≥]=? ?\d+.*|\d+ ?(\+|[-–_] ?\d+|(to|a|à) \d+
 _OF_WHICH = re.compile(rf"{vocabulary.any_of(vocabulary.OF_WHICH)}\b")
 
 
-def splits_people(column: Column) -> bool:
+def find_strata(draft: Draft, also: list[Column]) -> None:
+    """Rows are added up only across what is known to split people, or what the user named."""
+    draft.summed = draft.table.find_all(draft.columns.strata, "strata")
+    if draft.columns.strata == [NONE]:
+        return
+    known = [c for c in draft.labels if c in draft.places or _splits_people(c)]
+    known = [column for column in known if not _names_tiers(column)]
+    known += [column for column in draft.labels if column in draft.filters]
+    known += [*(draft.classes.columns if draft.classes else []), *also]
+    location = draft.location
+    known = [c for c in known if len(c.cells) > 1 and not (location and c.is_twin(location))]
+    draft.summed = list(dict.fromkeys(draft.summed + known))
+    draft.set("strata", [column.name for column in draft.summed] or None)
+
+
+def _splits_people(column: Column) -> bool:
     """By its header or its labels: places, ages, sexes."""
     if column.identifies_rows:
         return False
@@ -32,7 +49,7 @@ def splits_people(column: Column) -> bool:
     return share > 0.5
 
 
-def names_tiers(column: Column) -> bool:
+def _names_tiers(column: Column) -> bool:
     """Whether cells name tiers that lie within each other. `Level 2` holds places, not tiers."""
     if not 1 < len(column.sample) < 10 or any(word.isdecimal() for word in column.words):
         return False
@@ -47,14 +64,15 @@ def names_tiers(column: Column) -> bool:
     return column.share(lambda cell: words(cell) and words(cell) <= _TIERS) == 1
 
 
-def refuse_several_tiers(column: Column, rows: np.ndarray, together: np.ndarray) -> None:
-    """`together` has one code for each set of the rows that would be added up."""
-    if len(rows) and combined([together, column.codes[rows]]).max() > together.max():
-        cause = f"{quoted(column.name)} has tiers that hold the same cases: "
-        tiers = column.distinct(rows)
-        raise Undecided(
-            cause + some(map(quoted, tiers)), choices(column.name, tiers), "Use `where`."
-        )
+def refuse_several_tiers(draft: Draft, rows: np.ndarray) -> None:
+    """Among the rows that would be added up: each place's, or all if they are pooled."""
+    place = labels_of([draft.location] if draft.location and not draft.request.pool else [], rows)
+    for column in [c for c in draft.labels if c not in draft.summed and _names_tiers(c)]:
+        if len(rows) and combined([place, column.codes[rows]]).max() > place.max():
+            tiers = column.distinct(rows)
+            cause = f"{quoted(column.name)} has tiers that hold the same cases: "
+            options = choices(column.name, tiers)
+            raise Undecided(cause + some(map(quoted, tiers)), options, "Use `where`.")
 
 
 def refuse_overlaps(column: Column, among: np.ndarray, period: np.ndarray) -> None:

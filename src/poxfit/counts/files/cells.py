@@ -11,21 +11,27 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from poxfit.counts.files.header import TOP_ROWS, Header, find_header, under_header
-from poxfit.counts.files.increases import without_increases
+from poxfit.counts.files.header import TOP_ROWS, Header, find_header, names_time, under_header
 from poxfit.counts.files.json_records import flat, is_json, read_reply
-from poxfit.counts.files.table import Table, as_text, within_limit
+from poxfit.counts.files.shapes import times_into_rows
+from poxfit.counts.files.table import MOST_NAMES, Column, Table, as_text, within_limit
 from poxfit.counts.files.unpack import as_utf8, is_workbook, read_content
 from poxfit.counts.files.workbook import read_workbook
 from poxfit.counts.notes import Notes
 from poxfit.counts.options import Columns
-from poxfit.counts.parsing.numbers import is_number
+from poxfit.counts.parsing import vocabulary
+from poxfit.counts.parsing.columns import tells_time
+from poxfit.counts.parsing.numbers import is_number, is_numeric, numbers_in
+from poxfit.counts.parsing.vocabulary import is_total
 from poxfit.errors import InputError
 from poxfit.notices.formats import FormatCode
 from poxfit.notices.reading import ReadingCode, term
 from poxfit.phrases import quoted
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_BOTH = re.compile(r"(\d[\d.,'’\s]*?)\s*\(([-+−]\s?\d[\d.,'’\s]*|0|=)\)")
+_MOSTLY = 0.8  # revisions and missing reports break a few of the sums
+_COUNTED = vocabulary.CASES | vocabulary.CONFIRMED | vocabulary.AMOUNT
 
 
 def read_table(path: Path, columns: Columns, notes: Notes) -> Table:
@@ -38,7 +44,7 @@ def read_table(path: Path, columns: Columns, notes: Notes) -> Table:
         raise InputError("line 1: text that is no part of the JSON below it. Remove it.")
     else:
         table = _from_text(content, columns, notes)
-    return without_increases(table, notes)
+    return table.changing(lambda column: _without_increase(column, table, notes))
 
 
 def _from_text(content: bytes, columns: Columns, notes: Notes) -> Table:
@@ -131,3 +137,65 @@ def _from_json(content: bytes, notes: Notes) -> Table:
     }
     notes.append(FormatCode.JSON_RECORDS(records=len(records)))
     return under_header(body, Header(names, 0, ""))
+
+
+def _without_increase(column: Column, table: Table, notes: Notes) -> Column:
+    """Cells like `12 (+3)` hold a count, and by how much it has risen since the last report."""
+    if not column.share(_BOTH.fullmatch) or names_time(column.name):
+        return column
+    found = [_BOTH.fullmatch(cell) for cell in column.cells]
+    counts = [m[1] if m else cell for m, cell in zip(found, column.cells, strict=True)]
+    rises = [re.sub(r"^\+ ?", "", m[2]).replace("=", "0") if m else "" for m in found]
+    count, rise = (Column(column.name, column.codes, cells) for cells in (counts, rises))
+    level, change = (pd.Series(numbers_in(c, table.everything)) for c in (count, rise))
+    # The report before may be the row above or below, or the nearest of the same place.
+    series = [np.zeros(len(level)), *(c.codes for c in table.columns if not is_numeric(c))]
+    misses = ((level.groupby(s).diff(step) - change).dropna() for s in series for step in (1, -1))
+    if not any(len(miss) > 1 and (miss == 0).mean() >= _MOSTLY for miss in misses):
+        notes.append(FormatCode.INCREASES_DO_NOT_ADD_UP(column=column.name))
+        return column
+    notes.append(FormatCode.COUNTS_WITH_INCREASES(column=column.name))
+    name = column.name
+    if not column.words & vocabulary.NEW and (change.dropna() >= 0).mean() > _MOSTLY:
+        name += " (cumulative)"
+    return Column.of(name, count.texts)
+
+
+def tidied(table: Table, notes: Notes) -> Table:
+    """With a row for each date, and each label written out in one way."""
+    return _unmerged(times_into_rows(table, notes).changing(_in_one_case))
+
+
+def _unmerged(table: Table) -> Table:
+    """Spreadsheets saved as text write a merged date or place only in its first row."""
+    counted = any(column.words & _COUNTED and is_numeric(column) for column in table.columns)
+    if not counted or len(table.columns) < 3:
+        return table
+    has_country = any(column.words & vocabulary.COUNTRY for column in table.columns)
+    grand_total = any(
+        is_total(column.at(-1)) and column.sizes[column.codes[-1]] == 1 for column in table.columns
+    )
+
+    def filled(column: Column) -> Column:
+        if column not in table.columns[:2] or not column.heads_blocks():
+            return column
+        if has_country and column.words & vocabulary.DIVISION:  # blank for the whole country
+            return column
+        if not (column.words & vocabulary.GEOGRAPHIC or tells_time(column)):
+            return column
+        cells = column.filled_down().texts
+        if grand_total:
+            cells[-1] = column.at(-1)
+        return Column.of(column.name, cells)
+
+    return table.changing(filled)
+
+
+def _in_one_case(column: Column) -> Column:
+    """One stratum for `North` and `NORTH`."""
+    if len(column.cells) > MOST_NAMES:
+        return column
+    first = {cell.casefold(): cell for cell in reversed(column.cells)}
+    if len(first) == len(column.cells):
+        return column
+    return column.rewritten(lambda cell: first[cell.casefold()])

@@ -69,7 +69,7 @@ def under_header(body: dict[int, np.ndarray], header: Header) -> Table:
         column = Column.of(name if given else f"column {place + 1}", body.pop(place))
         if len(column.cells) > 5000 and column.share(lambda cell: ":" in cell) > 0.9:
             # Without their times of day, a million dates are a few hundred.
-            column = Column.of(column.name, column.map(without_clock, object))
+            column = column.rewritten(without_clock)
         if given or any(column.cells):
             columns.append(column)
             filled |= column.map(bool)
@@ -112,10 +112,8 @@ def _header_row(top: list[list[str]]) -> int | None:
             continue
         else:
             found = frozenset().union(*(words(cell) for cell in row if len(cell) < 80))
-            score = (
-                bool(found & _WHEN) + bool(found & (COUNTS | vocabulary.GEOGRAPHIC)),
-                filled[index],
-            )
+            kinds = bool(found & _WHEN) + bool(found & (COUNTS | vocabulary.GEOGRAPHIC))
+            score = (kinds, filled[index])
         follows_data = best is not None and any(data[best + 1 : index])
         if score > best_score and (not follows_data or score[1] >= best_score[1]):
             best, best_score = index, score

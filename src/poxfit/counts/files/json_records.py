@@ -30,7 +30,7 @@ class Reply:
 
     @property
     def link(self) -> str | None:
-        found = (str(value) for path, value in self.about.items() if _NEXT.search(path))
+        found = map(str, self._at(_NEXT))
         return next((text for text in found if re.match(r"https?:|/|[\w./]*\?", text)), None)
 
     @property
@@ -49,23 +49,23 @@ class Reply:
     @property
     def pages(self) -> int | None:
         """How many there are, where they are numbered."""
-        found = (str(value) for path, value in self.about.items() if _PAGES.search(path))
-        return next((int(text) for text in found if text.isdecimal()), None)
+        return next((int(text) for text in map(str, self._at(_PAGES)) if text.isdecimal()), None)
 
     @property
     def page(self) -> int | None:
         """This one's number. Some servers count from 0."""
-        found = (str(value) for path, value in self.about.items() if _PAGE.search(path))
-        return next((int(text) for text in found if text.isdecimal()), None)
+        return next((int(text) for text in map(str, self._at(_PAGE)) if text.isdecimal()), None)
+
+    def _at(self, paths: re.Pattern[str]) -> list[object]:
+        return [value for path, value in self.about.items() if paths.search(path)]
 
     def goes_on(self, records_so_far: int, pages_so_far: int = 1) -> bool:
         if self.pages is not None:
             return pages_so_far < self.pages
         if self.total is not None:  # CKAN links to a next page even from its last
             return records_so_far < self.total
-        more = (value for p, value in self.about.items() if _NEXT.search(p) or _MORE.search(p))
-        last = (value for path, value in self.about.items() if _LAST.search(path))
-        return any(more) or any(value is False for value in last)
+        has_more = any(self._at(_NEXT) + self._at(_MORE))
+        return has_more or any(is_last is False for is_last in self._at(_LAST))
 
 
 def is_json(content: bytes) -> bool:
@@ -108,13 +108,11 @@ def _from_dhis2(reply: Any) -> Any:
         # A period's identifier reads the same in every language.
         return cell if header["name"] in ("pe", "value") else names.get(cell, cell)
 
-    records = [
-        {
-            h.get("column") or h["name"]: named(h, c)
-            for h, c in zip(reply["headers"], row, strict=True)
-        }
-        for row in reply["rows"]
-    ]
+    def record(row: list[str]) -> dict[str, str]:
+        cells = zip(reply["headers"], row, strict=True)
+        return {head.get("column") or head["name"]: named(head, cell) for head, cell in cells}
+
+    records = [record(row) for row in reply["rows"]]
     return {"records": records, "pager": about.get("pager") or reply.get("pager")}
 
 

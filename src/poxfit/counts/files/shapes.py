@@ -11,6 +11,7 @@ from poxfit.counts.files.header import COUNTS, delay_headings, is_year, split_he
 from poxfit.counts.files.table import Column, Table, is_blank, within_limit
 from poxfit.counts.notes import Notes
 from poxfit.counts.parsing import vocabulary
+from poxfit.counts.parsing.columns import holds_counts
 from poxfit.counts.parsing.dates import is_date, within_year
 from poxfit.counts.parsing.meaning import is_subgroup, meaning
 from poxfit.counts.parsing.numbers import is_number
@@ -41,7 +42,7 @@ def _into_rows(table: Table, spread: Spread, name: str, kept: list[Column]) -> T
     columns.append(Column.of(name, np.repeat([label.strip() for label in labels], height)))
     empty = np.full(height, "", dtype=object)
     for holds, block in blocks.items():
-        cells = [block[label].map(str, object) if label in block else empty for label in labels]
+        cells = [block[label].texts if label in block else empty for label in labels]
         columns.append(Column.of(holds, np.concatenate(cells)))
     return replace(table, columns=columns, lines=table.lines[rows], reshaped=True)
 
@@ -82,8 +83,9 @@ def times_into_rows(table: Table, notes: Notes) -> Table:
     return _into_rows(table, spread, name, _not_sums(table, spread))
 
 
-def places_in_header(counts: list[Column]) -> Spread:
+def places_in_header(table: Table) -> Spread:
     """Among columns of counts, those of a place: `Guinea_Cases`, `Mpox cases Bo`, or just `Bo`."""
+    counts = list(filter(holds_counts, table.columns))
     after = _after_the_count(counts)
     said = {c: meaning(after[c][1] if c in after else c.name) for c in counts}
     groups = {c: after[c][0] if c in after else said[c].group for c in counts}
@@ -132,9 +134,8 @@ def _after_the_count(counts: list[Column]) -> dict[Column, tuple[str, str]]:
     return {column: each for column, each in found.items() if shared[each[1]] > 1}
 
 
-def places_into_rows(table: Table, counts: list[Column], notes: Notes) -> Table:
-    if not (spread := places_in_header(counts)):
+def places_into_rows(table: Table, notes: Notes) -> Table:
+    if not (spread := places_in_header(table)):
         return table
     notes.append(ReadingCode.PLACES_ACROSS())
-    counted = set(counts)
-    return _into_rows(table, spread, PLACE, [c for c in table.columns if c not in counted])
+    return _into_rows(table, spread, PLACE, [c for c in table.columns if not holds_counts(c)])

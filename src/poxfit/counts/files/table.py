@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from poxfit.counts.options import NONE, as_list
 from poxfit.counts.parsing.vocabulary import DIVISION, IDENTIFIER, TIME, fold, words
 from poxfit.errors import InputError, suggest
 from poxfit.files import digest
@@ -19,6 +20,7 @@ MAX_CELLS = 50_000_000
 _SAMPLE = 300
 _ADDED = re.compile(r" (#\S+|\(cumulative\))$")  # to a name, by header.py and increases.py
 _NOTHING = {"", "na", "n/a", "nan", "null", "none", "nat", "-", "--", ".", "..", "–", "—", "nd"}
+MOST_NAMES = 5000  # that are compared with each other
 
 
 def within_limit(cells: int, also: str = "") -> None:
@@ -87,6 +89,16 @@ class Column:
     def map(self, function: Callable[[str], object], dtype: type = bool) -> np.ndarray:
         return np.array([function(cell) for cell in self.cells], dtype=dtype)[self.codes]
 
+    @property
+    def texts(self) -> np.ndarray:
+        """Each row's cell."""
+        return self.map(str, object)
+
+    def rewritten(self, function: Callable[[str], str]) -> "Column":
+        """Cells that come out alike become one."""
+        cells = Column.of(self.name, [function(cell) for cell in self.cells])
+        return cells.take(self.codes)
+
     def at(self, row: int) -> str:
         return self.cells[self.codes[row]]
 
@@ -141,6 +153,14 @@ class Table:
             return column
         cure = suggest(name, [column.name for column in self.columns])
         raise InputError(f"{key}: there is no column {quoted(name)}. {cure}")
+
+    def find_all(self, names: str | list[str] | None, key: str) -> list[Column]:
+        """Those that a key of `columns` names: none if it is left out, or is `none`."""
+        return [self.find(name, key) for name in as_list(names)]
+
+    def find_any(self, name: str | None, key: str) -> Column | None:
+        """The same for a key that names one."""
+        return None if name is None or name == NONE else self.find(name, key)
 
     @property
     def header(self) -> str:

@@ -41,11 +41,8 @@ def read_workbook(content: bytes, columns: Columns, notes: Notes) -> Table:
         body = np.array(sheets[name][header.rows :], dtype=object)
         return replace(under_header(dict(enumerate(body.T)), header), from_1904=from_1904)
 
-    yearly = (
-        all(map(_YEAR_IN_NAME.search, dated))
-        and len({_YEAR_IN_NAME.sub("", name) for name in dated}) == 1
-    )
-    if len(dated) > 1 and yearly:
+    stems = {_YEAR_IN_NAME.sub("", name) for name in dated}
+    if len(dated) > 1 and len(stems) == 1 and all(map(_YEAR_IN_NAME.search, dated)):
         return _joined({name: table_of(name) for name in sorted(dated)}, list(sheets), notes)
     if any(sheets[name] != sheets[dated[0]] for name in dated):
         raise _which_sheet(dated, "hold tables")
@@ -68,7 +65,7 @@ def _joined(tables: dict[str, Table], every_sheet: list[str], notes: Notes) -> T
     if any(columns.keys() != named[0].keys() for columns in named):
         raise _which_sheet(list(tables), "cannot be joined, since their columns differ")
     columns = [
-        Column.of(column.name, np.concatenate([each[key].map(str, object) for each in named]))
+        Column.of(column.name, np.concatenate([each[key].texts for each in named]))
         for key, column in named[0].items()
     ]
     if not any(c.words & vocabulary.YEAR or c.share(is_date) > 0.5 for c in columns):

@@ -1,1 +1,1 @@
-"""What one cell says: a date, a number, a word or a place."""
+"""What a cell or a column says: a date, a number, a word or a place."""

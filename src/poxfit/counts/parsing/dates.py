@@ -112,9 +112,8 @@ def _cached(cell: str, style: Style) -> Span | None:
 
 def _range(text: str, style: Style) -> Span | None:
     """`2024-01-01 to 2024-01-07`, also after DHIS2's `Week 1`; or `1 Jan - 7 Jan 2024`."""
-    text = re.sub(
-        r"^(\d{4}-\d\d-\d\d)(?:T[\d:.]+Z?)?(?:/|--)", r"\1 - ", text
-    )  # ISO 8601's intervals
+    # ISO 8601's intervals
+    text = re.sub(r"^(\d{4}-\d\d-\d\d)(?:T[\d:.]+Z?)?(?:/|--)", r"\1 - ", text)
     text = re.sub(rf"(?i)^{_WEEK_LABEL} ?\d+:? \(?(?=\d)", "", text)
     text = re.sub(r"^([^\W\d]+)\.? (\d\d?) ?[-–] ?(\d\d?),? (?=\d{4}$)", r"\2-\3 \1 ", text)
     halves = list(filter(None, _RANGE.split(text)))

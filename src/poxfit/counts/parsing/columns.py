@@ -1,4 +1,4 @@
-"""Whether a column holds dates, or a part of them: years, months, weeks or days."""
+"""What a whole column holds: dates, a part of them, delays or counts."""
 
 import re
 from collections import Counter
@@ -6,12 +6,22 @@ from collections.abc import Callable
 
 from poxfit.counts.files.table import Column
 from poxfit.counts.parsing import vocabulary
-from poxfit.counts.parsing.dates import is_date, within_year
+from poxfit.counts.parsing.dates import (
+    is_date,
+    within_year,
+)
+from poxfit.counts.parsing.meaning import meaning
+from poxfit.counts.parsing.numbers import is_number, is_numeric
+from poxfit.counts.parsing.places import country
+from poxfit.counts.parsing.vocabulary import words
 
 SMALL_NUMBER = re.compile(r"(\d\d?)(?:[.,]0+)?\*?")
 _COUNTS = vocabulary.CASES | vocabulary.DEATHS | vocabulary.TOTAL | vocabulary.RUNNING
 _BOUNDS = vocabulary.START | vocabulary.END
 _PLACES = vocabulary.GEOGRAPHIC | vocabulary.CODE
+_LABELS = vocabulary.PROSE | vocabulary.CODE | vocabulary.IDENTIFIER | vocabulary.LEVEL
+_LABELS -= vocabulary.AMOUNT  # an `observation` is a remark in French, and a count in a hub's file
+_DESCRIPTIONS = vocabulary.STRATUM | vocabulary.GEOGRAPHIC
 
 
 def tells_time(column: Column) -> bool:
@@ -79,3 +89,18 @@ def holds_delays(column: Column) -> bool:
     named = column.words & vocabulary.DELAY or waited
     whole = column.share(re.compile(r"\d{1,3}(\.0)?").fullmatch) == 1
     return bool(named) and whole and not column.words & vocabulary.PROVISIONAL
+
+
+def holds_counts(column: Column) -> bool:
+    """Whether it holds numbers of something, and not dates, codes or ages."""
+    counted = column.words & (vocabulary.CASES | vocabulary.DEATHS | vocabulary.CONFIRMED)
+    numeric = is_numeric(column) or (column.words <= vocabulary.CASES and column.share(is_number))
+    if column.words & _LABELS or not numeric or tells_time(column) or holds_delays(column):
+        return False
+    if column.words & (vocabulary.RESULT | vocabulary.CLASSIFICATION) and len(column.sample) < 5:
+        return bool(counted)  # or else they are codes
+    if column.words & {"group", "unit"} or (column.words & _DESCRIPTIONS and not counted):
+        group = meaning(column.name).group
+        described = _DESCRIPTIONS | vocabulary.AGES | vocabulary.QUALIFIER
+        return bool(counted or country(group) or words(group) - described)
+    return True
