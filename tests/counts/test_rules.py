@@ -333,3 +333,15 @@ def test_each_cure_gives_the_total_that_it_promises(shape, read):
 def test_a_rate_is_refused_even_if_it_is_named_as_the_cases(header, cell, cases, dated, count):
     with pytest.raises(InputError, match="not rates"):
         count(dated(header, [cell.format(n) for n in (4, 9, 2)]), cases=cases)
+
+
+def test_an_empty_column_is_not_offered_as_the_locations(source):
+    with pytest.raises(Refusal, match="no column of locations") as refusal:
+        source("date,new_cases,deaths¶2024-03-04,5,¶2024-03-05,3,", "all")
+    assert refusal.value.question.choices == ()
+
+
+def test_a_file_of_continents_alone_is_refused_with_its_cause(source, dated):
+    text = dated("location,cases", [[f"Africa,{n}", f"Europe,{2 * n}"] for n in (3, 5, 9, 14)])
+    with pytest.raises(Refusal, match="only locations are continents"):
+        source(text, "all")

@@ -87,6 +87,8 @@ class DataFile:
         try:
             return counter.place(next(iter(request.places), None)).by(None)
         except WhichPlace as doubt:
+            if not doubt.places:
+                raise InputError("the only locations are continents, totals or blanks") from None
             return counter.place(doubt.places[0]).by(None)
 
     def _anonymous(self, text: str, request: Request) -> str:

@@ -158,7 +158,8 @@ def _is_just_a_name(table: Table, request: Request, has_others: bool, has_parts:
 def _of_every_place(draft: Draft, unknown: list[Column]) -> Column:
     """That of the locations; or, if there is only one, of its districts."""
     if not draft.places:
-        options = [Setting("location", c.name) for c in unknown if not is_numeric(c)][:MOST_OFFERED]
+        names = [column.name for column in unknown if column.sample and not is_numeric(column)]
+        options = [Setting("location", name) for name in names[:MOST_OFFERED]]
         raise Undecided("the file has no column of locations", options, "Drop `location: all`.")
     for column in draft.places if len(_places_in(draft, draft.places[0]).names) == 1 else []:
         if len(_places_in(draft, column).names) > 1 and column.map(bool).mean() > 0.5:
