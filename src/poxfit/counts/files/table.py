@@ -18,7 +18,7 @@ from poxfit.phrases import quoted, some
 
 MAX_CELLS = 50_000_000
 _SAMPLE = 300
-_ADDED = re.compile(r" (#\S+|\(cumulative\))$")  # to a name, by header.py and increases.py
+_ADDED = re.compile(r" (#\S+|\(cumulative\))$")  # to a name, by header.py and cells.py
 _NOTHING = {"", "na", "n/a", "nan", "null", "none", "nat", "-", "--", ".", "..", "–", "—", "nd"}
 MOST_NAMES = 5000  # that are compared with each other
 
