@@ -302,7 +302,7 @@ class Model(ModelValues):
 
         def solve(own: Batch, states: np.ndarray) -> np.ndarray:
             if self.file.discrete:
-                return discrete.solve(part.integrator.rhs, own, times, states, int(start))
+                return discrete.solve(part.integrator.rhs.call, own, times, states, int(start))
             return part.integrator.solve(own, times, states, tolerance, start)
 
         return part.solved(batch, wanted, solve)

@@ -56,7 +56,7 @@ def test_jobs_start_together_on_a_cold_cache_in_a_read_only_install_with_no_home
     compiled = stamps(tmp_path / "tmp", "*.bin")
     run_together(tmp_path, [0.9])
 
-    assert len(compiled) == 2  # the ordinary model and the fractional one
+    assert len(compiled) == 3  # the ordinary equations, the fractional ones, and one stepper
     assert stamps(tmp_path / "tmp", "*.bin") == compiled
     assert stamps(install, "*") == installed
 

@@ -91,7 +91,9 @@ class Schedule:
             ends[:, v, 1] = padded(course.at(self.knots[1:], "left"), count)
         return {
             "draws": count,
+            "parameter_count": batch.parameters.shape[1],
             "parameters": padded(batch.parameters, count),
+            "size": batch.initial.shape[1],
             "initial": padded(batch.initial, count),
             "stop_count": len(self.stops),
             "varying_count": len(batch.courses),

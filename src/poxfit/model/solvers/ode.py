@@ -1,6 +1,5 @@
 """Solve a batch of draws: explicit steps first, and a stiff method for those that take too many."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -33,13 +32,13 @@ class Integrator:
     write_rhs: RhsWriter
 
     @cached_property
-    def rhs(self) -> Callable[..., None]:
+    def rhs(self) -> Kernel:
         kinds = dict.fromkeys(("p", "y", "dy"), NUMBERS)
-        return Kernel("rhs", kinds, rhs_function, self.equations, self.write_rhs).call
+        return Kernel("rhs", kinds, rhs_function, self.equations, self.write_rhs)
 
     @cached_property
     def _explicit(self) -> Kernel:
-        return RungeKutta.compiled(self.equations, self.write_rhs)
+        return RungeKutta.compiled()
 
     @cached_property
     def _stiff(self) -> Kernel:
@@ -58,9 +57,9 @@ class Integrator:
         ) -> tuple[np.ndarray, np.ndarray]:
             """The states, and which draws were given up. The `allowance` is for the whole time."""
             tries = np.empty(len(draws) + -len(draws) % LANES)
-            errors = {"rtol": tolerance, "atol": tolerance * FLOOR}
-            steps = {"patience": patience, "allowance": allowance / (times[-1] or 1)}
-            states = schedule.run(kernel, draws, wanted, CHUNK, {"tries": tries}, **errors, **steps)
+            given = {"rhs": self.rhs.address, "rtol": tolerance, "atol": tolerance * FLOOR}
+            given |= {"patience": patience, "allowance": allowance / (times[-1] or 1)}
+            states = schedule.run(kernel, draws, wanted, CHUNK, {"tries": tries}, **given)
             given_up = np.isinf(tries[: len(draws)])
             states[given_up] = np.nan
             return states, given_up

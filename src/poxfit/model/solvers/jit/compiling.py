@@ -45,7 +45,8 @@ class Kernel:
         if key not in _ENGINES:
             _ENGINES.setdefault(key, _load(key, lambda module: write(module, *given)))
         signature = CFUNCTYPE(None, *map(_c_type, kinds.values()))
-        self.call, self._names = signature(_ENGINES[key].get_function_address(name)), list(kinds)
+        self.address: int = _ENGINES[key].get_function_address(name)
+        self.call, self._names = signature(self.address), list(kinds)
 
     def __call__(self, **arguments: np.ndarray | float) -> None:
         given = (arguments[name] for name in self._names)

@@ -13,10 +13,11 @@ from poxfit.model.spec.equations import Equations
 from poxfit.model.spec.formulas.derivatives import differentiating
 
 RhsWriter = Callable[[Code, Equations, Rows, Rows, Rows], None]
+RHS = ir.FunctionType(ir.VoidType(), [NUMBERS] * 3)
 
 
 def rhs_function(module: ir.Module, equations: Equations, write: RhsWriter) -> ir.Function:
-    code = Code(module, "rhs", NUMBERS, NUMBERS, NUMBERS)
+    code = Code(module, "rhs", *RHS.args)
     write(code, equations, *code.arguments())
     code.ir.ret_void()
     return code.function

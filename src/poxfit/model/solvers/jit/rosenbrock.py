@@ -8,9 +8,10 @@ import math
 
 from llvmlite import ir
 
-from poxfit.model.solvers.jit.rhs import rhs_derivatives, used_states, write_rhs
+from poxfit.model.solvers.jit.rhs import RhsWriter, rhs_derivatives, used_states, write_rhs
 from poxfit.model.solvers.jit.simd import Rows, Vector
 from poxfit.model.solvers.jit.stepper import Stepper, blend
+from poxfit.model.spec.equations import Equations
 
 # fmt: off
 GAMMA = 0.19
@@ -44,6 +45,11 @@ NUDGE = 1e-5  # of a central difference: the cube root of the machine's precisio
 
 
 class Rosenbrock(Stepper):
+    def __init__(self, module: ir.Module, equations: Equations, write_rhs: RhsWriter) -> None:
+        """The equations give the Jacobian."""
+        super().__init__(module)
+        self.equations, self.write_rhs = equations, write_rhs
+
     def write(self) -> None:
         with self.code.many_rows(self.equations.size**2) as self.matrix:
             super().write()

@@ -22,7 +22,7 @@ ERROR = (-0.001780011052225777, -0.0008164344596567469, 0.007880878010261995,
 
 class RungeKutta(Stepper):
     def attempt(self, h: Vector) -> None:
-        code, size = self.code, self.equations.size
+        code, size = self.code, self.given.size
         k = [self.slope, *(code.rows(size) for _ in NODES[1:]), self.trial_slope]
         for stage, (node, weights) in enumerate(zip(NODES, WEIGHTS, strict=True), start=1):
             with code.loop(size) as row:

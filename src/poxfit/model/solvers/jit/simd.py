@@ -179,10 +179,10 @@ class Code:
     def item(self, pointer: ir.Value, index: ir.Value) -> ir.Value:
         return self.ir.load(self.ir.gep(pointer, [index]))
 
-    def rows(self, count: int) -> Rows:
+    def rows(self, count: Index) -> Rows:
         """Scratch memory, on the stack."""
         with self.ir.goto_entry_block():
-            memory = self.ir.alloca(NUMBER, count * self.width)
+            memory = self.ir.alloca(NUMBER, self.index(count, self.width))
         memory.align = 64
         return Rows(self, memory, self.width)
 

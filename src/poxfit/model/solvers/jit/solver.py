@@ -8,7 +8,6 @@ from llvmlite import ir
 
 from poxfit.model.solvers.jit.compiling import Kernel
 from poxfit.model.solvers.jit.simd import INDEX, INDICES, NUMBERS, Code, Rows, Variables, Vector
-from poxfit.model.spec.equations import Equations
 
 
 class Solver:
@@ -17,7 +16,9 @@ class Solver:
     # See `Schedule`. The draws are the last axis of every array that has them.
     ARGUMENTS = {
         "draws": INDEX,  # a multiple of the lanes
+        "parameter_count": INDEX,
         "parameters": NUMBERS,
+        "size": INDEX,  # states
         "initial": NUMBERS,
         "stop_count": INDEX,
         "stops": NUMBERS,
@@ -33,12 +34,13 @@ class Solver:
         "out_draws": INDEX,  # `out` may be part of a larger batch
     }
 
-    def __init__(self, module: ir.Module, equations: Equations, kind: type[Code]) -> None:
+    def __init__(self, module: ir.Module, kind: type[Code]) -> None:
         self.code = code = kind(module, "solve", *self.ARGUMENTS.values())
-        self.equations, self.now = equations, Variables(code)
+        self.now = Variables(code)
         self.given = SimpleNamespace(**dict(zip(self.ARGUMENTS, code.function.args, strict=True)))
-        self.p = code.rows(1 + len(equations.parameters))
-        self.y = code.rows(equations.size + 1)  # a stochastic method adds a state for the outside
+        self.p = code.rows(code.index(self.given.parameter_count, plus=1))
+        # A stochastic method adds a state for the outside.
+        self.y = code.rows(code.index(self.given.size, plus=1))
 
     @classmethod
     def compiled(cls, *given: object) -> Kernel:
@@ -58,9 +60,9 @@ class Solver:
         """For as many draws as there are lanes, with their parameters in p and their start in y."""
         code, given = self.code, self.given
         with code.loop(given.draws, step=code.width) as self.first_draw:
-            with code.loop(len(self.equations.parameters)) as row:
+            with code.loop(given.parameter_count) as row:
                 self.p[code.index(row, plus=1)] = self.own(given.parameters)[row]
-            with code.loop(self.equations.size) as row:
+            with code.loop(given.size) as row:
                 self.y[row] = self.own(given.initial)[row]
             self.now.t = code.item(given.stops, INDEX(0))
             yield

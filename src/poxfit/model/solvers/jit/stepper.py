@@ -8,10 +8,9 @@ from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 
-from poxfit.model.solvers.jit.rhs import RhsWriter, rhs_function
+from poxfit.model.solvers.jit.rhs import RHS
 from poxfit.model.solvers.jit.simd import NUMBER, NUMBERS, Code, Rows, Vector
 from poxfit.model.solvers.jit.solver import Solver
-from poxfit.model.spec.equations import Equations
 
 FIRST_STEP, LEAST_STEP = 0.1, 1e-13
 
@@ -22,9 +21,14 @@ def blend(weights: Sequence[float], stages: Sequence[Rows], row: ir.Value) -> Ve
 
 
 class Stepper(Solver):
-    """For a method of order 5 that supplies `attempt`."""
+    """For a method of order 5 that supplies `attempt`.
+
+    It takes the equations by their address. So it is compiled once, and each scenario then costs
+    only its own `rhs`.
+    """
 
     ARGUMENTS = Solver.ARGUMENTS | {
+        "rhs": RHS.as_pointer(),
         "rtol": NUMBER,
         "atol": NUMBER,
         "patience": NUMBER,  # steps that a draw may take,
@@ -32,10 +36,9 @@ class Stepper(Solver):
         "tries": NUMBERS,  # steps taken; infinite if the draw was given up
     }
 
-    def __init__(self, module: ir.Module, equations: Equations, write_rhs: RhsWriter) -> None:
-        super().__init__(module, equations, Code)
-        self.write_rhs, self.rhs = write_rhs, rhs_function(module, equations, write_rhs)
-        by_state = (self.code.rows(equations.size) for _ in range(3))
+    def __init__(self, module: ir.Module) -> None:
+        super().__init__(module, Code)
+        by_state = (self.code.rows(self.given.size) for _ in range(3))
         self.slope, self.trial, self.trial_slope = by_state
 
     def attempt(self, h: Vector) -> None:
@@ -43,14 +46,14 @@ class Stepper(Solver):
         raise NotImplementedError
 
     def evaluate(self, time: Vector, state: Rows, into: Rows) -> None:
-        self.code.ir.call(self.rhs, [self.p_at(time).pointer, state.pointer, into.pointer])
+        self.code.ir.call(self.given.rhs, [self.p_at(time).pointer, state.pointer, into.pointer])
 
     def measure(self, error: Callable[[ir.Value], Vector]) -> None:
         """Sum the squares of each state's error, over what it is allowed."""
         code, now, y, trial = self.code, self.now, self.y, self.trial
         rtol, atol = code.lanes(self.given.rtol), code.lanes(self.given.atol)
         now.error = 0
-        with code.loop(self.equations.size) as row:
+        with code.loop(self.given.size) as row:
             allowed = atol + rtol / 2 * (abs(y[row]) + abs(trial[row]))
             # The last term turns an infinite trial into NaN, which rejects the step.
             ratio = error(row) / allowed + 0 * trial[row]
@@ -63,7 +66,7 @@ class Stepper(Solver):
         self.attempt(h)
         moving = h > 0
         accepted = moving & (now.error <= 1)
-        with code.loop(self.equations.size) as row:
+        with code.loop(given.size) as row:
             self.y[row] = accepted.pick(self.trial[row], self.y[row])
             self.slope[row] = accepted.pick(self.trial_slope[row], self.slope[row])
 

@@ -40,7 +40,8 @@ class Outbreak(Solver):
     code: ScalarCode
 
     def __init__(self, module: ir.Module, equations: Equations) -> None:
-        super().__init__(module, equations, ScalarCode)
+        super().__init__(module, ScalarCode)
+        self.equations = equations
         self.flows, self._rates = len(equations.flows), _write_rates(module, equations)
         self.poisson, self._processes = Poisson(self.code), self.code.rows(self.flows * ROWS)
 
