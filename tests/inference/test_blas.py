@@ -1,13 +1,10 @@
-import sys
-
 import pytest
+import threadpoolctl
 
 from poxfit.inference.blas import one_blas_thread
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="a library's dependencies are not searched")
 def test_openblas_has_one_thread_within_a_fit_and_its_own_number_after_an_error():
-    threadpoolctl = pytest.importorskip("threadpoolctl")
     pytest.importorskip("scipy.linalg")
     pools = threadpoolctl.ThreadpoolController().select(internal_api="openblas")
 
