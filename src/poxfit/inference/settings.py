@@ -20,8 +20,6 @@ Ranges = dict[str, tuple[float, float]]
 class FitSettings(ObservationSettings):
     """The keys of an analysis that a fit reads."""
 
-    set: dict[str, float] = {}
-    """Parameter values. A compartment's name means its initial value."""
     estimate: NamedBounds | None = None
     """Names with bounds, or a list of names. By default the model's own list."""
     uncertain: NamedBounds = {}

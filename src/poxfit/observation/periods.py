@@ -11,7 +11,7 @@ from poxfit.durations import DAY, WEEK
 from poxfit.errors import InputError
 from poxfit.incidence.incidence import Incidence, Status
 from poxfit.incidence.weekdays import WeekdayPattern, weekday_pattern
-from poxfit.model.model import Model
+from poxfit.model.model import Model, Values
 from poxfit.notices import Notice
 from poxfit.notices.observation import ObservationCode
 from poxfit.notices.reading import ReadingCode
@@ -122,7 +122,7 @@ def observe(
             continue
         is_level = model.file.observe[name].is_level
         pooled = values[closes] if is_level else np.add.reduceat(values, opens)
-        early = _from_before_time_0(model, name, pooled, t0, t1)
+        early = _from_before_time_0(model, settings.set, name, pooled, t0, t1)
         if early.any() and not (lead_in and name == main):
             pooled[early] = np.nan
             end = clock.date(t1[early][-1]) - timedelta(days=1)
@@ -248,13 +248,13 @@ def _weekday_patterns(rows: pd.DataFrame, model: Model) -> dict[str, WeekdayPatt
 
 
 def _from_before_time_0(
-    model: Model, series: str, counts: np.ndarray, t0: np.ndarray, t1: np.ndarray
+    model: Model, given: Values, series: str, counts: np.ndarray, t0: np.ndarray, t1: np.ndarray
 ) -> np.ndarray:
     """(period,): the first counts of a series with a delay or a stay, if it is already under way.
 
     They are of people who fell ill before time 0, of whom the model knows nothing.
     """
-    observed, values, days = model.file.observe[series], model.values(), 0.0
+    observed, values, days = model.file.observe[series], model.values(given), 0.0
     for wait in filter(None, (observed.delay, observed.stay)):
         days += float(sum(wait.mean_and_sd(values)))
     known = ~np.isnan(counts)

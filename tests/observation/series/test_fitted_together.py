@@ -101,16 +101,19 @@ def test_the_hospital_is_estimated_only_with_its_counts_and_adds_no_state():
 
 
 def test_beds_that_were_filled_before_the_model_starts_are_left_out(outbreak):
-    def seen(first):
+    def seen(first, **given):
         table = outbreak[first:].rename(columns={"date": "end"})
         table["start"] = table["end"] - pd.Timedelta(days=6)
         counts = Counts.from_frame(table, ["in_hospital"])
-        return observe(counts, poxfit.load_model("mpox"), FitRequest(), "")
+        return observe(counts, poxfit.load_model("mpox"), FitRequest(set=given), "")
 
     assert not np.isnan(seen(0).series["in_hospital"]).any()
     late = seen(9)
     assert np.isnan(late.series["in_hospital"]).nonzero()[0].tolist() == [0, 1, 2]
     assert "series_under_way" in [notice.code.id for notice in late.notices]
+    # Two more weeks in the stay's mean and spread together leave out two more counts.
+    longer = seen(9, hospital_stay=7.07 + 14 / 1.75)
+    assert np.isnan(longer.series["in_hospital"]).nonzero()[0].tolist() == [0, 1, 2, 3, 4]
 
 
 def test_a_remembered_reading_notices_a_new_series_in_the_model(tmp_path, monkeypatch):
