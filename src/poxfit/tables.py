@@ -50,7 +50,3 @@ def interval_columns(*names: str) -> list[str]:
 def days_in(periods: pd.DataFrame) -> pd.Series:
     """Each period's length, with both its `start` and its `end`."""
     return (periods["end"] - periods["start"]).dt.days + 1
-
-
-def with_days(periods: pd.DataFrame) -> pd.DataFrame:
-    return periods.assign(days=days_in(periods))

@@ -17,7 +17,7 @@ from poxfit.files import digest, read_json
 from poxfit.model.model import Model
 
 if TYPE_CHECKING:
-    from poxfit.counts.counting.count import Counted
+    from poxfit.counts.counting.regrouping import Counted
     from poxfit.counts.source import DataFile, Source
 
 People = Callable[[str | None], float | None]  # by location

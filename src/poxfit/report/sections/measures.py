@@ -133,8 +133,7 @@ def _doubts(found: BestMeasure, horizon: date) -> Iterator[str]:
         yield say("By {day}, it may only have put cases off, or added to them.", day=day(horizon))
     elif found.may_avert_nothing:
         yield say("By {day}, it may have averted nothing.", day=day(horizon))
-    # That doubt is of the horizon's figures, and these are of the first weeks.
-    yield from (plain(it) for it in found.doubts if it.code is not ScenarioCode.EXTRAPOLATION)
+    yield from map(plain, found.doubts)
 
 
 def described(found: Weighed, horizon: date) -> str:
