@@ -5,15 +5,17 @@ from string import Formatter
 import numpy as np
 import pytest
 
-from poxfit.notices import Code, Notice, Severity, sentence
-from poxfit.notices.fit import REASONS, FitCode, Quantity
+from poxfit.notices import Notice, NoticeCode, Severity, sentence
+from poxfit.notices.fit import REASONS, FitCode, QuantityCode
 from poxfit.notices.notice import all_codes
 from poxfit.notices.scenarios import ScenarioCode
 
 
 def test_no_two_codes_share_a_name_or_a_template():
     known = all_codes()
-    names = [name.lower() for subject in Code.__subclasses__() for name in subject.__members__]
+    names = [
+        name.lower() for subject in NoticeCode.__subclasses__() for name in subject.__members__
+    ]
     assert sorted(names) == sorted(known)
 
 
@@ -39,7 +41,7 @@ def test_every_disqualifying_code_has_its_reason():
         (ScenarioCode.DOSES_NOT_PRICED(name="ring_vaccination"), "“ring vaccination” has no"),
         (FitCode.TOO_LITTLE_DATA(cases=1, periods=2, estimated=1), "1 case in 2 periods"),
         (
-            FitCode.IMPLAUSIBLE(name="stay", value=Quantity.AS_DAYS(value=2), low=None, high=9),
+            FitCode.IMPLAUSIBLE(name="stay", value=QuantityCode.AS_DAYS(value=2), low=None, high=9),
             "comes to 2 days",
         ),
     ],

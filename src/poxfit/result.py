@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import BaseModel, Field, PlainSerializer, PlainValidator, SkipValidation
 
 from poxfit.files import write_csv
-from poxfit.notices import Code, Notice
+from poxfit.notices import Notice, NoticeCode
 
 T = TypeVar("T")
 
@@ -53,7 +53,7 @@ class Result(BaseModel):
     error: str | None = None
     bad_input: bool = False
 
-    def has(self, code: Code) -> bool:
+    def has(self, code: NoticeCode) -> bool:
         return any(notice.code is code for notice in self.notices)
 
     def save(self, folder: Path) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from poxfit.fetch import download
 from poxfit.pipeline import jobs
 from poxfit.pipeline.bundle import BUNDLE
 from poxfit.pipeline.layout import is_current, job_path
-from poxfit.pipeline.plan import Refit, make_plan
+from poxfit.pipeline.plan import RefitOptions, make_plan
 
 MONDAY = date(2022, 5, 2)
 RISING = [4, 6, 9, 12, 19, 27, 41, 60]
@@ -69,7 +69,7 @@ class Project:
 
     def work(self, record=True, accept_shorter=False):
         """The plan's jobs in this process, but for the page: quicker than Snakemake."""
-        plan = self.plan(Refit(accept_shorter) if record else None)
+        plan = self.plan(RefitOptions(accept_shorter) if record else None)
         self.ran = []
         for stage in STAGES:
             for name, planned in plan.analyses.items():

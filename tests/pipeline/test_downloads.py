@@ -11,7 +11,7 @@ from poxfit.fetch import download as downloads
 from poxfit.fetch.address import Address
 from poxfit.fetch.download import DownloadError, download
 from poxfit.pipeline.layout import job_path
-from poxfit.pipeline.plan import Refit
+from poxfit.pipeline.plan import RefitOptions
 
 
 def test_a_passing_fault_is_tried_again(site):
@@ -109,7 +109,7 @@ def test_a_shorter_series_is_taken_on_request(project, site):
     before = project.plan()
     site.text = project.weekly(project.rising[:3])
     assert "--accept-shorter" in project.plan().refused[0]
-    after = project.plan(Refit(accept_shorter=True))
+    after = project.plan(RefitOptions(accept_shorter=True))
     assert not after.refused
     assert after.analyses["a"]["fit"] != before.analyses["a"]["fit"]
 

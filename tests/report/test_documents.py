@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from poxfit.notices.report import ReportCode
 from poxfit.report import fonts, wording
-from poxfit.report.blocks import Facts, Table, Text
+from poxfit.report.blocks import Facts, TableBlock, Text
 from poxfit.report.charts.chart import Chart
 from poxfit.report.sections.catalogue import brief
 from poxfit.report.terminal import last_lines
@@ -35,7 +35,7 @@ def test_each_format_has_the_same_sentences_and_numbers(town, written, kind):
                 said.append(block.words)
             case Facts():
                 said += (fact.value for fact in block.facts)
-            case Table():
+            case TableBlock():
                 said += (cell for row in block.rows for cell in row)
     assert len(said) > 30
     assert [each for each in said if squeezed(each) not in words] == []

@@ -9,7 +9,7 @@ from poxfit.answers.situation import FatalityRatio
 from poxfit.history.result import Alert, Changes
 from poxfit.intervals import CurrentGrowth
 from poxfit.notices.history import HistoryCode, SourceCode
-from poxfit.report.blocks import Table
+from poxfit.report.blocks import TableBlock
 from poxfit.report.sections.catalogue import brief
 from poxfit.report.terminal import last_lines
 from poxfit.result import Result
@@ -146,7 +146,7 @@ def test_what_changed_is_told_with_its_cause_but_not_on_a_first_fit(unfitted, al
 
 def tables(*every):
     sections = brief(every, TODAY).stories[0].sections
-    return {s.name: [each for each in s.blocks if isinstance(each, Table)] for s in sections}
+    return {s.name: [each for each in s.blocks if isinstance(each, TableBlock)] for s in sections}
 
 
 @pytest.mark.slow

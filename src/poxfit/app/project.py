@@ -34,7 +34,7 @@ Keys = dict[str, object]  # None drops a key, and a Path is a file that the proj
 
 
 @dataclass
-class Draft:
+class Preview:
     """What the file gives under some keys. Nothing is read until it is asked for."""
 
     name: str
@@ -93,7 +93,7 @@ class Project:
     names: Sequence[str] = ()  # of all its analyses
     changes: Keys = field(default_factory=dict)
     _files: dict[tuple[Path, float], DataFile] = field(default_factory=dict)
-    _drafts: dict[str, Draft] = field(default_factory=dict)
+    _drafts: dict[str, Preview] = field(default_factory=dict)
 
     @classmethod
     def open(cls, folder: Path) -> "Project":
@@ -119,10 +119,10 @@ class Project:
         return _written(self.saved | self.changes)
 
     @property
-    def draft(self) -> Draft:
+    def draft(self) -> Preview:
         return self.draft_with({})
 
-    def draft_with(self, keys: Keys) -> Draft:
+    def draft_with(self, keys: Keys) -> Preview:
         keys = _written(self.keys | keys)
         settings = validate(AnalysisSettings, keys, CONFIG.name)
         path, address = Path(settings.data), settings.address
@@ -133,7 +133,7 @@ class Project:
             label = settings.source if address else path.name
             self._files, self._drafts = {version: DataFile(path, label)}, {}
         seed = self.config.seed if self.folder else 1
-        draft = Draft(self.name, settings, self._files[version], seed, self.folder is not None)
+        draft = Preview(self.name, settings, self._files[version], seed, self.folder is not None)
         return self._drafts.setdefault(digest([keys, seed]), draft)
 
     def change(self, keys: Keys) -> None:

@@ -17,6 +17,6 @@ def refit(
     This is what a scheduler calls. Other options go to Snakemake.
     """
     from poxfit.pipeline.launch import launch
-    from poxfit.pipeline.plan import Refit
+    from poxfit.pipeline.plan import RefitOptions
 
-    raise typer.Exit(launch(context.args, Refit(accept_shorter)))
+    raise typer.Exit(launch(context.args, RefitOptions(accept_shorter)))

@@ -15,7 +15,7 @@ END_COLUMNS = ("target_end_date", "target_date")
 Cell = Annotated[str, BeforeValidator(str)]  # as it is written in the file
 
 
-class Choices(BaseModel):
+class AllowedValues(BaseModel):
     required: list[Cell] | None = None
     optional: list[Cell] | None = None
 
@@ -38,7 +38,7 @@ class Value(BaseModel):
 
 
 class Output(BaseModel):
-    output_type_id: Choices = Choices()
+    output_type_id: AllowedValues = AllowedValues()
     output_type_id_params: Samples | None = None
     is_required: bool | None = None
     value: Value = Value()
@@ -61,12 +61,12 @@ class Target(BaseModel):
 
 
 class Task(BaseModel):
-    task_ids: dict[str, Choices]
+    task_ids: dict[str, AllowedValues]
     output_type: dict[str, Output]
     target_metadata: list[Target]
 
     def values(self, column: str) -> list[str]:
-        return self.task_ids.get(column, Choices()).values
+        return self.task_ids.get(column, AllowedValues()).values
 
     @property
     def end_column(self) -> str:

@@ -18,7 +18,7 @@ from poxfit.hub.targets import (
     OTHER_SERIES,
     STEPS,
     CannotSupply,
-    Kind,
+    TargetKind,
     count_draws,
     kind_of,
     period_ends,
@@ -90,7 +90,7 @@ def _data_end(results: Results) -> pd.Timestamp:
     return min(results.end, pd.Timestamp(reports.until)) if reports else results.end
 
 
-def _kinds(targets: Sequence[Target]) -> dict[str, Kind]:
+def _kinds(targets: Sequence[Target]) -> dict[str, TargetKind]:
     kinds = {}
     for each in targets:
         with suppress(CannotSupply):
@@ -129,14 +129,16 @@ def _wanted(round_: Round, name: str | None, remarks: list[str]) -> set[str]:
             raise InputError(f"--target: the round has no '{name}'. {suggest(name, targets)}")
         return {name}
     kinds = _kinds(list(targets.values()))
-    counts = [n for n in kinds if kinds[n] is not Kind.RT and not says(targets[n], "death|mort")]
+    counts = [
+        n for n in kinds if kinds[n] is not TargetKind.RT and not says(targets[n], "death|mort")
+    ]
     others = "|".join(OTHER_SERIES.values())
     cases = [n for n in counts if says(targets[n], "case") and not says(targets[n], others)]
     chosen = cases or counts
     if len({kinds[each] for each in chosen}) < len(chosen):
         raise InputError(f"Which target are your counts? Give --target: {', '.join(chosen)}.")
     remarks += [f"Your cases are given as '{each}'." for each in chosen if not cases]
-    left = [n for n in kinds if n not in chosen and kinds[n] is not Kind.RT]
+    left = [n for n in kinds if n not in chosen and kinds[n] is not TargetKind.RT]
     remarks += [f"Not supplied: '{each}'. If your cases are that, give --target." for each in left]
     return targets.keys() - left
 
@@ -208,7 +210,7 @@ class _Rows:
     def _parts(self, task: Task, target: Target, results: Results) -> Iterator[pd.DataFrame]:
         kind, step = kind_of(target), STEPS.get(target.time_unit or "", STEPS["week"])
         ends = period_ends(task, self.round.date_column, self.day, step, self.outputs)
-        if kind is Kind.RT:
+        if kind is TargetKind.RT:
             if self.day - _data_end(results) > LONGEST_WAIT:
                 raise CannotSupply("its counts end long before the round")
             draws = pd.DataFrame(

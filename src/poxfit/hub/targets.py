@@ -20,7 +20,7 @@ LEAST_RT = 1e-3  # its interval is taken on the log scale
 OTHER_SERIES = {"death": "death|mort", "admi": "hosp|admi", "suspected": "suspect|probable"}
 
 
-class Kind(Enum):
+class TargetKind(Enum):
     NEW = auto()
     CUMULATIVE = auto()
     RT = auto()
@@ -34,17 +34,17 @@ def says(target: Target, pattern: str) -> bool:
     return bool(re.search(pattern, f"{target.target_id} {target.target_name}", re.IGNORECASE))
 
 
-def kind_of(target: Target) -> Kind:
+def kind_of(target: Target) -> TargetKind:
     if target.target_type not in ("continuous", "discrete"):
         raise CannotSupply(f"it is of the type {target.target_type}")
     if says(target, r"(\b|_)r_?\(?t\b|reproduct"):
-        return Kind.RT
+        return TargetKind.RT
     if target.time_unit not in STEPS or says(target, r"peak|\bmax"):
         raise CannotSupply("it is no count for each day or week")
     not_new = r"prop|percent|%|share|positivity|probability|prevalence|occupan|\bbeds?\b|growth"
     if says(target, not_new) or re.search(not_new, target.target_units, re.IGNORECASE):
         raise CannotSupply("it is no count of new events")
-    return Kind.CUMULATIVE if says(target, r"(\b|_)cum") else Kind.NEW
+    return TargetKind.CUMULATIVE if says(target, r"(\b|_)cum") else TargetKind.NEW
 
 
 def period_ends(
@@ -103,7 +103,7 @@ def count_draws(results: Results, target: Target, ends: pd.DatetimeIndex) -> pd.
                 raise CannotSupply(f"only `cases` are submitted. Read your {name} as the cases")
     step = STEPS[target.time_unit or ""]
     first = np.datetime64(ends.min(), "D") - step + 1
-    is_cumulative = kind_of(target) is Kind.CUMULATIVE
+    is_cumulative = kind_of(target) is TargetKind.CUMULATIVE
     daily = _by_day(incidence, incidence.start[0] if is_cumulative else first)
     found = {}
     for end in ends[ends <= daily.columns.max()]:

@@ -11,7 +11,7 @@ from poxfit.incidence.filtering import Prediction
 from poxfit.incidence.incidence import Doubt
 from poxfit.incidence.periods import Past
 from poxfit.incidence.priors import Priors
-from poxfit.incidence.steps import Timeline
+from poxfit.incidence.steps import TimeGrid
 from poxfit.notices import Notice
 from poxfit.notices.incidence import IncidenceCode
 
@@ -24,7 +24,7 @@ GROSS_RATIO = 5.0  # one further than this is doubtful, whichever way the trend 
 FEWEST_CASES = 10  # a smaller difference may be one household
 
 
-def ends_in_a_drop(timeline: Timeline) -> bool:
+def ends_in_a_drop(timeline: TimeGrid) -> bool:
     """Whether the last rate is well below one of those just before it."""
     rates = [step.cases / step.exposure for step in timeline.steps if step.is_observed]
     return LEAST_RATIO * rates[-1] < max(rates[-LATE_STEPS:])
@@ -45,7 +45,7 @@ class Doubtful(NamedTuple):
 
 
 def last_count_doubt(
-    past: Past, timeline: Timeline, predicted: Prediction, late: float
+    past: Past, timeline: TimeGrid, predicted: Prediction, late: float
 ) -> Doubtful | None:
     """`late` is the probability that the last counts are incomplete."""
     last, expected = timeline.last_observed, predicted.cases

@@ -20,7 +20,7 @@ GRID = np.linspace(-2.4, 2.4, 7)  # standard deviations of the prior, for each f
 LOG_RANGE = 25.0  # no log rate leaves this, so that nothing overflows
 
 
-class Event(IntEnum):
+class Jump(IntEnum):
     NONE = 0
     STRAY = 1  # of the count alone
     SHIFT = 2  # of the level, and in part of its growth
@@ -62,7 +62,7 @@ class Regimes(NamedTuple):
         """Of a log count, beyond chance."""
         return self.scatter**2 + np.log1p(cluster_variance(log_mean, priors))
 
-    def move(self, weeks: float, fading: float) -> "Move":
+    def move(self, weeks: float, fading: float) -> "Transition":
         """The exact solution over this long (Taylor, Cumberland and Sy 1994)."""
         variance = self.growth_change**2
         carried = -np.expm1(-fading * weeks) / fading
@@ -73,7 +73,7 @@ class Regimes(NamedTuple):
             both=variance * carried**2 / 2,
             growth=variance * squared,
         )
-        return Move(np.exp(-fading * weeks), carried, noise)
+        return Transition(np.exp(-fading * weeks), carried, noise)
 
 
 class Covariance(NamedTuple):
@@ -96,11 +96,11 @@ class Covariance(NamedTuple):
 
 def shift_covariance(event: np.ndarray, priors: Priors, of_detection: float = 0.0) -> Covariance:
     """What a shift adds. A change of detection, with this variance, leaves growth as it is."""
-    variance, part = (event == Event.SHIFT) * priors["jump_size"] ** 2, priors["shift_growth"]
+    variance, part = (event == Jump.SHIFT) * priors["jump_size"] ** 2, priors["shift_growth"]
     return Covariance(variance + of_detection, part * variance, part**2 * variance)
 
 
-class Move(NamedTuple):
+class Transition(NamedTuple):
     kept: float  # the share of the growth rate that is left
     carried: float  # what a unit of growth adds to the level
     noise: Covariance

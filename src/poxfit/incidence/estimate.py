@@ -16,14 +16,14 @@ from poxfit.incidence.doubts import (
     last_count_doubt,
     late_log_shares,
 )
-from poxfit.incidence.dynamics import LOG_RANGE, Event
+from poxfit.incidence.dynamics import LOG_RANGE, Jump
 from poxfit.incidence.filtering import PARTICLES, Course, Shares, draw_course
 from poxfit.incidence.future import Today, coming_steps
 from poxfit.incidence.incidence import Incidence, Status
 from poxfit.incidence.periods import LATEST, Past, Periods, past_periods, periods_in_week
 from poxfit.incidence.priors import Priors, with_defaults
 from poxfit.incidence.settings import IncidenceSettings
-from poxfit.incidence.steps import Timeline, timeline_of
+from poxfit.incidence.steps import TimeGrid, timeline_of
 
 PATHS = 2000
 GROWTH_WEEKS = 3
@@ -76,7 +76,7 @@ class Posterior:
         return self.completeness.unfinished & (age < MOST_CLOSING * max(7, self.past.days[-1]))
 
     @cached_property
-    def timeline(self) -> Timeline:
+    def timeline(self) -> TimeGrid:
         reporting, sd = self.completeness, self.priors["detection_change"]
         past = replace(self.past, reported=self.past.reported + reporting.awaited)
         share, variance = np.exp(reporting.log_share), np.where(self._drawn, 0, reporting.variance)
@@ -149,7 +149,7 @@ class Posterior:
         within = np.clip(span - (ago - weeks), 0, weeks)
         detection = np.array([[step.detection > 0] for step in steps[1:]])
         slopes = np.where(
-            detection | (course.event[1:] == Event.SHIFT),
+            detection | (course.event[1:] == Jump.SHIFT),
             (course.growth[:-1] + course.growth[1:]) / 2,
             np.diff(course.level, axis=0) / weeks[:, None],
         )
@@ -231,7 +231,7 @@ class Posterior:
         so_far = reported + np.floor(awaited + rng.random(trend.shape))
         step = self.timeline.of_period[rows]
         variance = self.course.regimes.scatter_variance(self.course.level[step], self.priors)
-        variance += (self.course.event[step] == Event.STRAY) * self.priors["jump_size"] ** 2
+        variance += (self.course.event[step] == Jump.STRAY) * self.priors["jump_size"] ** 2
         shape = 1 / (variance + self._daily_variance)
         mean = rng.gamma(shape + so_far) / (shape / trend + share)
         added = rng.poisson(np.minimum(mean * (1 - share).clip(0), EVERYONE))

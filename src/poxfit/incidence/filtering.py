@@ -14,19 +14,19 @@ from scipy.special import gammaln, ndtr, softmax, wrightomega
 from poxfit.incidence.dynamics import (
     LOG_RANGE,
     Covariance,
-    Event,
-    Move,
+    Jump,
     Regimes,
+    Transition,
     event_chances,
     shift_covariance,
 )
 from poxfit.incidence.priors import Priors
-from poxfit.incidence.steps import Step
+from poxfit.incidence.steps import TimeStep
 
 ZEROS, MOST_DUE = 4, 4.0  # steps without a case, and the most cases that can have been due in them
 PARTICLES = 1000
 FIRST_LEVEL_SD = 2.0  # about the first count: flat, in effect
-EVENTS = np.array(list(Event))[:, None, None]
+EVENTS = np.array(list(Jump))[:, None, None]
 
 
 class Belief(NamedTuple):
@@ -54,12 +54,12 @@ class Update(NamedTuple):
     information: np.ndarray
 
 
-def _first_belief(steps: list[Step], regimes: Regimes, priors: Priors) -> Belief:
+def _first_belief(steps: list[TimeStep], regimes: Regimes, priors: Priors) -> Belief:
     first = next(step for step in steps if step.is_observed)
-    ones = np.ones((len(Event), len(regimes.scatter)))
+    ones = np.ones((len(Jump), len(regimes.scatter)))
     level = np.log((first.cases + 0.5) / first.exposure)
     covariance = Covariance(FIRST_LEVEL_SD**2 * ones, 0 * ones, priors["first_growth"] ** 2 * ones)
-    return Belief(ones / len(Event), level * ones, 0 * ones, covariance)
+    return Belief(ones / len(Jump), level * ones, 0 * ones, covariance)
 
 
 def poisson_lognormal(
@@ -78,7 +78,7 @@ def poisson_lognormal(
 def _update(
     belief: Belief,
     regimes: Regimes,
-    step: Step,
+    step: TimeStep,
     priors: Priors,
     log_share: np.ndarray | float = 0.0,
     share_variance: float = 0.0,
@@ -93,7 +93,7 @@ def _update(
         mean = level + np.log(step.exposure) + log_share
         scatter = regimes.scatter_variance(mean, priors)
         variance = spread.level + scatter + step.variance + share_variance
-        variance += (EVENTS == Event.STRAY) * priors["jump_size"] ** 2
+        variance += (EVENTS == Jump.STRAY) * priors["jump_size"] ** 2
         log_probability, score, information = poisson_lognormal(
             step.cases, mean - scatter / 2, variance
         )
@@ -130,7 +130,7 @@ def _resample(weight: np.ndarray, count: int, rng: np.random.Generator) -> np.nd
 
 
 def filter_regimes(
-    steps: list[Step], priors: Priors, count: int
+    steps: list[TimeStep], priors: Priors, count: int
 ) -> tuple[list[Update], np.ndarray]:
     """The first `count` steps. Also the regimes' log weights before each step and after the last.
 
@@ -178,7 +178,7 @@ class Course:
 def _filter_closing(
     belief: Belief,
     regimes: Regimes,
-    steps: list[Step],
+    steps: list[TimeStep],
     shares: Shares,
     priors: Priors,
     rng: np.random.Generator,
@@ -209,7 +209,7 @@ def _step_back(
     before: Belief,
     level: np.ndarray,
     growth: np.ndarray,
-    move: Move,
+    move: Transition,
     shift: Covariance,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -231,18 +231,18 @@ def _step_back(
     )
 
 
-def _prediction(update: Update, step: Step, move: Move, rows: np.ndarray) -> Prediction:
+def _prediction(update: Update, step: TimeStep, move: Transition, rows: np.ndarray) -> Prediction:
     """`rows` has the weight of each before the count."""
     before, weight = update.before, update.before.weight * rows
     level = (weight * (before.level + move.carried * before.growth)).sum()
     rising = (weight * ndtr(before.growth / np.sqrt(before.covariance.growth))).sum()
-    deviate = update.score[Event.NONE] / np.sqrt(update.information[Event.NONE])
+    deviate = update.score[Jump.NONE] / np.sqrt(update.information[Jump.NONE])
     below = (weight * ndtr(deviate)).sum()
     return Prediction(step.exposure * np.exp(level), rising, min(below, 1 - below))
 
 
 def draw_course(
-    steps: list[Step], shares: Shares, priors: Priors, draws: int, rng: np.random.Generator
+    steps: list[TimeStep], shares: Shares, priors: Priors, draws: int, rng: np.random.Generator
 ) -> Course:
     settled = len(steps) - len(shares.mean)
     grid, _ = Regimes.grid(priors)
@@ -283,7 +283,7 @@ def draw_course(
 
 
 def _fitting_the_zeros(
-    steps: list[Step], level: np.ndarray, rng: np.random.Generator
+    steps: list[TimeStep], level: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """The draws, with others in the place of those that closing zeros rule out.
 

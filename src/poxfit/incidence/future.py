@@ -15,7 +15,7 @@ import numpy as np
 from poxfit.durations import WEEK
 from poxfit.incidence.dynamics import (
     LOG_RANGE,
-    Event,
+    Jump,
     Regimes,
     cluster_variance,
     event_chances,
@@ -47,7 +47,7 @@ def _scatter(
 ) -> np.ndarray:
     """A factor on one count. Reporting leaves its median as it is, and clusters its mean."""
     variance = priors["future_scatter"] * regimes.scatter**2 + priors["new_scatter"] ** 2
-    variance += (event == Event.STRAY) * priors["jump_size"] ** 2
+    variance += (event == Jump.STRAY) * priors["jump_size"] ** 2
     first, second = rng.standard_normal((2, *level.shape))
     reporting = np.exp(_limited(np.sqrt(variance) * first, priors["surprise_limit"]))
     # A gamma that is smooth in its variance (Wilson and Hilferty 1931), and holds up to 9/4.

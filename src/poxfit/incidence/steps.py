@@ -16,7 +16,7 @@ MOST_WEEKS = 4
 SURGE = 2.0  # times the count before
 
 
-class Step(NamedTuple):
+class TimeStep(NamedTuple):
     weeks: float  # since the step before
     cases: float
     exposure: float  # the weeks' worth of reports that the count should hold
@@ -29,8 +29,8 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Timeline:
-    steps: list[Step]  # the last is the moment at which the data end, and has no count
+class TimeGrid:
+    steps: list[TimeStep]  # the last is the moment at which the data end, and has no count
     time: np.ndarray  # (step,) in days since 1970
     week: float  # the days that count as a week
     of_period: np.ndarray  # (period,) its step, or -1 long before the first case
@@ -69,7 +69,7 @@ def detection_variance(
 
 def timeline_of(
     past: Past, share: np.ndarray, variance: np.ndarray, changes: Sequence[date], change_sd: float
-) -> Timeline:
+) -> TimeGrid:
     """`variance` is that of each period's log `share`, where it is taken as scatter."""
     of_period = _steps_of_periods(past)
     member = of_period == np.arange(of_period[-1] + 2)[:, None]
@@ -98,5 +98,5 @@ def timeline_of(
         step_variance,
         detection_variance(changes, start, after, change_sd),
     )
-    steps = [Step(*row) for row in np.transpose(columns).tolist()]
-    return Timeline(steps, time, week, of_period, part)
+    steps = [TimeStep(*row) for row in np.transpose(columns).tolist()]
+    return TimeGrid(steps, time, week, of_period, part)

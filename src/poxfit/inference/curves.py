@@ -9,7 +9,7 @@ from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.counts.groups import Part
 from poxfit.inference.fitted_model import FittedModel, band, stacked
 from poxfit.inference.intervals import RSquared
-from poxfit.inference.methods.rml import Posterior
+from poxfit.inference.methods.rml import PosteriorDraws
 from poxfit.inference.problem import Problem
 from poxfit.intervals import BAND
 from poxfit.model.draws import Draws
@@ -28,7 +28,7 @@ GROUP_COLUMNS = [
 
 
 def fitted_table(
-    problem: Problem, best: Draws, posterior: Posterior, rng: np.random.Generator
+    problem: Problem, best: Draws, posterior: PosteriorDraws, rng: np.random.Generator
 ) -> pd.DataFrame:
     """A row for each period and series. `low` and `high` bound the curve, `count_*` a report.
 

@@ -11,7 +11,7 @@ from poxfit.inference.estimation import Estimation
 from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.intervals import LEAST_ESS, MOST_R_HAT, CurrentRt, RtNote
 from poxfit.inference.methods.multistart import Optimum
-from poxfit.inference.methods.rml import Posterior
+from poxfit.inference.methods.rml import PosteriorDraws
 from poxfit.inference.problem import Problem
 from poxfit.inference.settings import FitRequest
 from poxfit.inference.transmission import spillover_share
@@ -20,7 +20,7 @@ from poxfit.model.analysis.disease_free import susceptible
 from poxfit.model.analysis.reproduction import basic_reproduction, elasticity
 from poxfit.model.spec.detection_changes import ratio_name
 from poxfit.notices import Notice
-from poxfit.notices.fit import FitCode, Quantity
+from poxfit.notices.fit import FitCode, QuantityCode
 from poxfit.notices.notice import aside
 from poxfit.notices.pooling import PoolCode
 from poxfit.notices.series import SeriesCode, Weekday
@@ -123,12 +123,12 @@ def _deciding_r0(fit: FittedModel, names: Collection[str]) -> list[str]:
 
 def _with_unit(value: float, unit: str) -> Notice:
     if unit == "share":
-        return Quantity.AS_PERCENT(value=100 * value)
+        return QuantityCode.AS_PERCENT(value=100 * value)
     if unit != "days":
-        return Quantity.AS_NUMBER(value=value)
+        return QuantityCode.AS_NUMBER(value=value)
     if value > 730:
-        return Quantity.AS_YEARS(value=value / 365.25)
-    return Quantity.AS_ONE_DAY() if f"{value:.3g}" == "1" else Quantity.AS_DAYS(value=value)
+        return QuantityCode.AS_YEARS(value=value / 365.25)
+    return QuantityCode.AS_ONE_DAY() if f"{value:.3g}" == "1" else QuantityCode.AS_DAYS(value=value)
 
 
 def plausibility(fit: FittedModel) -> Iterator[Notice]:
@@ -144,7 +144,7 @@ def plausibility(fit: FittedModel) -> Iterator[Notice]:
             )
 
 
-def misfit(optimum: Optimum, posterior: Posterior) -> Iterator[Notice]:
+def misfit(optimum: Optimum, posterior: PosteriorDraws) -> Iterator[Notice]:
     problem, laplace = optimum.problem, optimum.laplace
     cases = problem.counts[problem.series == 0]
     informative, unknowns = np.count_nonzero(problem.counts), len(problem.choices.estimated)

@@ -16,9 +16,9 @@ from poxfit.inference.fitted_model import FittedModel
 from poxfit.inference.methods import mcmc
 from poxfit.inference.methods.multistart import Optimum, find_optimum
 from poxfit.inference.methods.profile import Profile, trace_profiles
-from poxfit.inference.methods.rml import Posterior, draw
+from poxfit.inference.methods.rml import PosteriorDraws, draw
 from poxfit.inference.posing import lead_ins, pose
-from poxfit.inference.rt import Today, rt_table, today
+from poxfit.inference.rt import RtToday, rt_table, today
 from poxfit.inference.settings import FitRequest
 from poxfit.inference.shared_prior import SharedPrior
 from poxfit.model.model import Model
@@ -38,7 +38,7 @@ class Estimation:
     incidence: Incidence | None  # None where no cases are counted
 
     @cached_property
-    def posterior(self) -> Posterior:
+    def posterior(self) -> PosteriorDraws:
         posterior = draw(self.optimum, DRAWS, stream(self.request.seed, "draws"))
         if posterior.failed > DRAWS / 2:
             raise InputError(
@@ -51,7 +51,7 @@ class Estimation:
         return posterior
 
     @cached_property
-    def today(self) -> Today:
+    def today(self) -> RtToday:
         problem, rng = self.optimum.problem, stream(self.request.seed, "today")
         best = problem.draws(self.optimum.x[None])
         return today(problem, best, self.posterior.draws, self.incidence, rng)

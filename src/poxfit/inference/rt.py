@@ -54,7 +54,7 @@ MOST_DATES = 400
 
 
 @dataclass(frozen=True)
-class Today:
+class RtToday:
     """The best fit is row 0 of `rt`, and the draws follow."""
 
     best: Draws
@@ -71,9 +71,9 @@ def today(
     draws: Draws,
     incidence: Incidence | None,
     rng: np.random.Generator,
-) -> Today:
+) -> RtToday:
     seen, model = problem.observations, problem.model
-    as_fitted = Today(best, draws, seen.t1[-1])
+    as_fitted = RtToday(best, draws, seen.t1[-1])
     if (note := _too_little_known(problem, incidence)) or incidence is None:
         return replace(as_fitted, note=note)
     now = seen.clock.after(incidence.last_day)
@@ -119,7 +119,7 @@ def today(
 
     both = steered(model, both, names, PiecewiseLinear(knots, SHAPES), misses)
     best, draws = both.take(np.arange(1)), both.take(np.arange(1, len(both)))
-    return Today(best, draws, now, rt, notices=notices)
+    return RtToday(best, draws, now, rt, notices=notices)
 
 
 def _first_adjusted(problem: Problem, now: float, generation: float) -> float:
@@ -195,7 +195,7 @@ def _rt(
 
 
 def _rt_by_draw(
-    problem: Problem, today: Today, walk: np.ndarray, times: np.ndarray, rng: np.random.Generator
+    problem: Problem, today: RtToday, walk: np.ndarray, times: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """The best fit's, and then each draw's.
 
@@ -213,7 +213,7 @@ def _rt_by_draw(
 
 
 def rt_table(
-    problem: Problem, today: Today, walk: np.ndarray, rng: np.random.Generator
+    problem: Problem, today: RtToday, walk: np.ndarray, rng: np.random.Generator
 ) -> pd.DataFrame:
     """By day, or more sparsely for a long series, up to today. `walk` is each draw's speed."""
     seen = problem.observations

@@ -27,7 +27,7 @@ class Effort(BaseModel):
         return lever.in_words(self.lever, self.effort)
 
 
-class Setting(BaseModel):
+class GivenValue(BaseModel):
     """A number that the user gave. `about` and `unit` are the model file's words."""
 
     parameter: str
@@ -46,8 +46,8 @@ class Measure(BaseModel):
     ramp_days: int  # to full strength
     looks_back: bool  # it starts inside the data
     efforts: list[Effort]
-    changes: list[Setting]  # parameters that it changes directly
-    assumptions: list[Setting]  # that its levers rest on, such as a stock or the size of a group
+    changes: list[GivenValue]  # parameters that it changes directly
+    assumptions: list[GivenValue]  # that its levers rest on, such as a stock or the size of a group
 
 
 class Variant(BaseModel):

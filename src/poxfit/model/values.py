@@ -25,7 +25,7 @@ _DERIVED = "It follows from the rates, so change those: `poxfit analyse` gives t
 
 
 @dataclass(frozen=True)
-class Delay:
+class DelayMoments:
     """A gamma distribution in days: one for all draws, or one for each."""
 
     mean: np.ndarray
@@ -124,10 +124,10 @@ class ModelValues:
             self.check_value(name, value, self.source)
         return values
 
-    def onset_to_death(self, values: Values) -> Delay | None:
+    def onset_to_death(self, values: Values) -> DelayMoments | None:
         """For complete `values`. None if the file does not state it."""
         wait = self.file.onset_to_death
-        return None if wait is None else Delay(*map(np.asarray, wait.mean_and_sd(values)))
+        return None if wait is None else DelayMoments(*map(np.asarray, wait.mean_and_sd(values)))
 
     def days_until_over(self, values: Values) -> float | None:
         """From the last case's date to the first day on which the disease's rule, if it has one,

@@ -3,7 +3,7 @@
 Each other module of this package declares the codes of one subject, with their English templates.
 """
 
-from poxfit.notices.notice import Code, Notice, Severity
+from poxfit.notices.notice import Notice, NoticeCode, Severity
 from poxfit.notices.sentences import sentence, sentences
 
-__all__ = ["Code", "Notice", "Severity", "sentence", "sentences"]
+__all__ = ["Notice", "NoticeCode", "Severity", "sentence", "sentences"]

@@ -1,9 +1,9 @@
 """Notices on the split of a stock of doses."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class AllocationCode(Code):
+class AllocationCode(NoticeCode):
     PLAN_AVERTS_LITTLE = warning(
         "The doses avert next to nothing wherever they go, so the model gives no reason to prefer "
         "one plan."

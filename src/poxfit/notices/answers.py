@@ -1,9 +1,9 @@
 """The reasons that are given with an answer."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class AnswerCode(Code):
+class AnswerCode(NoticeCode):
     FEW_RECENT_CASES = warning(
         "With {cases:case|cases} in the last {days:day|days}, there are too few to show a trend."
     )
@@ -63,7 +63,7 @@ class AnswerCode(Code):
     TOO_FEW_FOR_RT = info("Recent cases are too few for an Rt of its own.")
 
 
-class VerdictCode(Code):
+class VerdictCode(NoticeCode):
     """Each verdict, as a part of a sentence."""
 
     GROWING = info("growing")

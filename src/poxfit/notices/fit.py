@@ -1,9 +1,9 @@
 """Notices on what a fit cannot tell, or gets wrong."""
 
-from poxfit.notices.notice import Code, disqualifying, info, warning
+from poxfit.notices.notice import NoticeCode, disqualifying, info, warning
 
 
-class FitCode(Code):
+class FitCode(NoticeCode):
     PRESET_ASSUMED = warning(
         "No `preset` is set, so this assumes {preset}{about}. The model also has {others:and}.",
         "r0",
@@ -136,7 +136,7 @@ class FitCode(Code):
     )
 
 
-class Quantity(Code):
+class QuantityCode(NoticeCode):
     """A value with its unit, as a figure of another notice."""
 
     AS_NUMBER = info("{value:.3g}")
@@ -146,7 +146,7 @@ class Quantity(Code):
     AS_YEARS = info("{value:,.3g} years")
 
 
-class Reason(Code):
+class ReasonCode(NoticeCode):
     """Why a fit is not for decisions, as the end of a sentence."""
 
     BECAUSE_IMPLAUSIBLE = info("it needs rates that are not plausible for this disease")
@@ -156,9 +156,9 @@ class Reason(Code):
 
 
 # Every disqualifying code, the gravest first.
-REASONS: dict[Code, Reason] = {
-    FitCode.IMPLAUSIBLE: Reason.BECAUSE_IMPLAUSIBLE,
-    FitCode.NOT_CONVERGED: Reason.BECAUSE_NOT_CONVERGED,
-    FitCode.WORSE_THAN_LEVEL: Reason.BECAUSE_WORSE_THAN_LEVEL,
-    FitCode.SPREAD_EXPLAINED_AWAY: Reason.BECAUSE_SPREAD_EXPLAINED_AWAY,
+REASONS: dict[NoticeCode, ReasonCode] = {
+    FitCode.IMPLAUSIBLE: ReasonCode.BECAUSE_IMPLAUSIBLE,
+    FitCode.NOT_CONVERGED: ReasonCode.BECAUSE_NOT_CONVERGED,
+    FitCode.WORSE_THAN_LEVEL: ReasonCode.BECAUSE_WORSE_THAN_LEVEL,
+    FitCode.SPREAD_EXPLAINED_AWAY: ReasonCode.BECAUSE_SPREAD_EXPLAINED_AWAY,
 }

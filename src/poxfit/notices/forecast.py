@@ -1,9 +1,9 @@
 """Notices on forecasts and their skill."""
 
-from poxfit.notices.notice import Code, warning
+from poxfit.notices.notice import NoticeCode, warning
 
 
-class ForecastCode(Code):
+class ForecastCode(NoticeCode):
     NO_BACKTEST = warning(
         "There are too few periods for a back-test, so the forecast's skill is unknown."
     )

@@ -1,9 +1,9 @@
 """What the reader made of a file's form: JSON, workbooks, and cells with two numbers."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class FormatCode(Code):
+class FormatCode(NoticeCode):
     JSON_RECORDS = info("JSON: {records:record|records}, each counted as a line.")
     SHEETS_JOINED = info("Sheets: {sheets:and quoted}, joined from lines {lines:and}.{unused}")
     COUNTS_WITH_INCREASES = info(

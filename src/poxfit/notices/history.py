@@ -1,9 +1,9 @@
 """Notices on what changed between fits, and on sources that are stale or too thin to fit."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class HistoryCode(Code):
+class HistoryCode(NoticeCode):
     FIRST_FIT = info("First fit: {cases:case|cases} up to {end:date}. The answer: {verdict}.")
     SAME_COUNTS = info("Since the fit of {since:date}, the counts are the same.")
     COUNTS_CHANGED = info(
@@ -57,7 +57,7 @@ class HistoryCode(Code):
     ESTIMATE_WITH_INTERVAL = info("{value:.{digits}f} ({low:.2f} to {high:.2f})")
 
 
-class SourceCode(Code):
+class SourceCode(NoticeCode):
     ONLY_ZEROS = warning("The source may be stale: it has shown only zeros since {day:date}.")
     STALE_SOURCE = warning(
         "The source is stale: {source} has no counts after {last:date}. The estimates describe "

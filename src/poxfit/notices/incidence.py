@@ -1,9 +1,9 @@
 """Notices on what the counts are worth."""
 
-from poxfit.notices.notice import Code, warning
+from poxfit.notices.notice import NoticeCode, warning
 
 
-class IncidenceCode(Code):
+class IncidenceCode(NoticeCode):
     LAST_JUMP = warning(
         "The last count jumps: {cases:case|cases} from {start:date} to {end:date}, where the trend "
         "gives about {expected:,.0f}. It may be a surge, a backlog or a typing error, and the "

@@ -1,9 +1,9 @@
 """Counts that are still being reported."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class LateReportCode(Code):
+class LateReportCode(NoticeCode):
     DELAY_FROM_REPORT_DATES = info(
         "By the report dates, half of the cases are now in after {median:day|days}, and nine in "
         "ten after {most:day|days}."

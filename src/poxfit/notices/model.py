@@ -1,9 +1,9 @@
 """Notices about a model: its solution, its R0 and equilibria, and its strata."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class ModelCode(Code):
+class ModelCode(NoticeCode):
     STEP_OVERDRAWS = warning(
         "One step takes {share:.0%} of {name} out of it, so {name} can swing or go below zero. "
         "Lower the rates that leave it, or use a shorter time unit.",

@@ -20,25 +20,25 @@ class Severity(IntEnum):
     DISQUALIFYING = 2  # the result may not be used for decisions
 
 
-class Kind(NamedTuple):
+class NoticeKind(NamedTuple):
     severity: Severity
     template: str  # `sentences.py` describes the fields
     topic: Topic
 
 
-def info(template: str, topic: Topic = "") -> Kind:
-    return Kind(Severity.INFO, template, topic)
+def info(template: str, topic: Topic = "") -> NoticeKind:
+    return NoticeKind(Severity.INFO, template, topic)
 
 
-def warning(template: str, topic: Topic = "") -> Kind:
-    return Kind(Severity.WARNING, template, topic)
+def warning(template: str, topic: Topic = "") -> NoticeKind:
+    return NoticeKind(Severity.WARNING, template, topic)
 
 
-def disqualifying(template: str, topic: Topic = "") -> Kind:
-    return Kind(Severity.DISQUALIFYING, template, topic)
+def disqualifying(template: str, topic: Topic = "") -> NoticeKind:
+    return NoticeKind(Severity.DISQUALIFYING, template, topic)
 
 
-class Code(Enum):
+class NoticeCode(Enum):
     """The base of each subject's codes. Calling a code with its figures makes the notice."""
 
     @property
@@ -50,7 +50,7 @@ class Code(Enum):
         return Notice(self, plain(figures))
 
 
-class GeneralCode(Code):
+class GeneralCode(NoticeCode):
     # A model file's own words, or a remark that was stored without its code.
     TEXT = warning("{text}", "data")
     NOTE = info("{text}")
@@ -63,16 +63,16 @@ def aside(words: str) -> "Notice | None":
 
 
 @cache
-def all_codes() -> dict[str, Code]:
+def all_codes() -> dict[str, NoticeCode]:
     package = import_module(__package__)
     for module in pkgutil.iter_modules(package.__path__):
         import_module(f"{__package__}.{module.name}")
-    return {code.id: code for subject in Code.__subclasses__() for code in subject}
+    return {code.id: code for subject in NoticeCode.__subclasses__() for code in subject}
 
 
 @dataclass(frozen=True)
 class Notice:
-    code: Code
+    code: NoticeCode
     # Numbers, ISO dates, names, other notices, or lists of these.
     figures: Mapping[str, Any] = field(default_factory=dict, hash=False)
 

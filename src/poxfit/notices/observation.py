@@ -1,9 +1,9 @@
 """Notices on which periods a fit takes, and how."""
 
-from poxfit.notices.notice import Code, warning
+from poxfit.notices.notice import NoticeCode, warning
 
 
-class ObservationCode(Code):
+class ObservationCode(NoticeCode):
     START_CUTS_PERIOD = warning(
         "`start` cuts the period that ends on {end:date}, yet all its cases are taken to come "
         "after it. Move `start` to the first day of a period.",

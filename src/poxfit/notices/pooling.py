@@ -1,9 +1,9 @@
 """Places that are fitted together, their sum, and their map."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class PoolCode(Code):
+class PoolCode(NoticeCode):
     # Only history records of 0.2.0 hold this.
     RESTS_ON_OTHER_PLACES = warning(
         "With {cases:recent case|recent cases} here, {share:.0%} of what is known of today's "

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from poxfit.notices.notice import Code, Notice, info, warning
+from poxfit.notices.notice import Notice, NoticeCode, info, warning
 
 _fault = partial(warning, topic="data")
 
 
-class ReadingCode(Code):
+class ReadingCode(NoticeCode):
     # The file
     ENCODING = info("Encoding: {encoding}.")
     CELLS = info("Cells: separated by {separator}, with data from line {line}.")
@@ -322,7 +322,7 @@ class ReadingCode(Code):
     )
 
 
-class ReadingPhrase(Code):
+class ReadingPhrase(NoticeCode):
     """Parts of the sentences above."""
 
     SETTING_OR_OPTION = info("{config} in config.yaml, or {option}")

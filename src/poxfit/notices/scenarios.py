@@ -1,9 +1,9 @@
 """Notices on what a scenario assumes, and what its results rest on."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class ScenarioCode(Code):
+class ScenarioCode(NoticeCode):
     NO_MEASURES = info(
         "No measure was weighed: the analysis has no `scenarios`, the model no `levers`."
     )

@@ -1,9 +1,9 @@
 """Notices on what a sensitivity analysis shows, and where it misleads."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class SensitivityCode(Code):
+class SensitivityCode(NoticeCode):
     SENSITIVITY_SCOPE = info(
         "The parameters are drawn independently over their ranges and run from time 0, without "
         "regard to the data. The ranking shows what the model responds to, and depends on those "

@@ -1,9 +1,9 @@
 """Notices on further series, on what bends their counts, and on capacity."""
 
-from poxfit.notices.notice import Code, info, warning
+from poxfit.notices.notice import NoticeCode, info, warning
 
 
-class SeriesCode(Code):
+class SeriesCode(NoticeCode):
     SERIES_WITHOUT_COUNTS = info(
         "The model observes {series:and}, but the data have no such counts. If a column holds "
         "them, name it under `columns: {{series: ...}}`.",
@@ -56,7 +56,7 @@ class SeriesCode(Code):
     )
 
 
-class Weekday(Code):
+class Weekday(NoticeCode):
     MONDAYS = info("Mondays")
     TUESDAYS = info("Tuesdays")
     WEDNESDAYS = info("Wednesdays")

@@ -20,7 +20,7 @@ from poxfit.phrases import some
 from poxfit.pipeline.inputs.config_files import config_files, read_document
 from poxfit.pipeline.jobs import FOLDER, SCHEDULER
 from poxfit.pipeline.layout import HISTORY, LOGS, RESULTS, WORK
-from poxfit.pipeline.plan import Plan, Refit, make_plan, saved_plan
+from poxfit.pipeline.plan import Plan, RefitOptions, make_plan, saved_plan
 from poxfit.pipeline.processes import fork_server
 from poxfit.pipeline.processes.shell import PYTHON, shield_python_path
 
@@ -31,7 +31,7 @@ REFUSED = WORK / "refused"
 class Invocation:
     """What the command line and the Snakefile, in one process, tell each other."""
 
-    refit: Refit | None = None
+    refit: RefitOptions | None = None
     plan: Plan | None = None
     lock: BaseFileLock | None = None
 

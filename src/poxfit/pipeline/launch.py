@@ -19,7 +19,7 @@ from poxfit.history.records import list_records
 from poxfit.pipeline import headline, hooks
 from poxfit.pipeline.bundle import BUNDLE, WORKFLOW
 from poxfit.pipeline.layout import CHANGES, HISTORY, WORK
-from poxfit.pipeline.plan import Refit
+from poxfit.pipeline.plan import RefitOptions
 from poxfit.pipeline.processes import fork_server
 from poxfit.pipeline.processes.signals import ending_on_signals
 
@@ -29,7 +29,7 @@ NO_SLURM = "Slurm needs Snakemake's plugin: pip install snakemake-executor-plugi
 TALKATIVE = ("dryrun", "verbose", "printshellcmds", "lint", "unlock", "report", "touch")
 
 
-def launch(options: Sequence[str] = (), refit: Refit | None = None) -> int:
+def launch(options: Sequence[str] = (), refit: RefitOptions | None = None) -> int:
     """The workflow in the current folder, then the headline or the news. Gives the exit status."""
     parser, args = _parse(options)
     folder = Path(args.directory or ".").resolve()

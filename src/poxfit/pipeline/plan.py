@@ -47,7 +47,7 @@ BATCH = 8  # fits to a process: enough to spread its start-up, few enough to sha
 
 
 @dataclass(frozen=True)
-class Refit:
+class RefitOptions:
     """What `poxfit refit` asks beyond a run."""
 
     accept_shorter: bool = False
@@ -133,7 +133,7 @@ def saved_plan() -> Plan:
 def make_plan(
     paths: Sequence[Path],
     overrides: Mapping[str, Any] | None = None,
-    refit: Refit | None = None,
+    refit: RefitOptions | None = None,
     dry: bool = False,
 ) -> Plan:
     """A `dry` run writes nothing in the project."""

@@ -9,7 +9,7 @@ from poxfit.model.spec.fields import Bounds, Formula, Names
 from poxfit.model.spec.loading import BUNDLED
 
 
-class Run(Section):
+class PaperRun(Section):
     preset: str | None = None
     set: dict[str, float] = {}
     use: Names = ()
@@ -57,7 +57,7 @@ class Panel(Section):
 
 
 class Paper(Section):
-    runs: dict[str, Run] = Field(min_length=1)
+    runs: dict[str, PaperRun] = Field(min_length=1)
     checks: tuple[Check, ...]
     panels: tuple[Panel, ...]
 

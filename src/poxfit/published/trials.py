@@ -17,7 +17,7 @@ from poxfit.model.analysis.equilibria import (
 from poxfit.model.loading import load_model
 from poxfit.model.model import Model, Solution, Values
 from poxfit.model.values import Known
-from poxfit.published.printed import Paper, Run
+from poxfit.published.printed import Paper, PaperRun
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ class Trial:
     """One run. What takes time is worked out once, when it is first needed."""
 
     model: Model
-    run: Run
+    run: PaperRun
 
     @cached_property
     def values(self) -> Known:

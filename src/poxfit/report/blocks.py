@@ -71,7 +71,7 @@ class Cell(str):
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     head: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     searchable: bool = False
@@ -100,11 +100,11 @@ class Table:
         return [width / sum(widths) for width in widths]
 
 
-Block = Text | Facts | Table | Chart
+Block = Text | Facts | TableBlock | Chart
 
 
 @dataclass(frozen=True)
-class Section:
+class BriefSection:
     name: str
     title: str
     blocks: Sequence[Block]
@@ -117,7 +117,7 @@ class Story:
 
     name: str  # of its analysis
     title: str
-    sections: Sequence[Section]
+    sections: Sequence[BriefSection]
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,7 @@ class Brief:
                     yield part.words
                 case Facts():
                     yield from (f"{it.label}\n{it.value}\n{it.detail}" for it in part.facts)
-                case Table():
+                case TableBlock():
                     yield from (cell for row in (part.head, *part.rows) for cell in row)
                 case Chart():
                     yield part.title

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from poxfit.app.project import Draft, Keys, Project
+from poxfit.app.project import Keys, Preview, Project
 from poxfit.config import TABLES
 from poxfit.counts.populations import from_file
 from poxfit.counts.request import ALL
@@ -67,7 +67,7 @@ def places(project: Project) -> tuple[dict[str, str], str]:
     return options, str(chosen)
 
 
-def populations(draft: Draft) -> dict[str, int | None]:
+def populations(draft: Preview) -> dict[str, int | None]:
     """Of each place that needs one, as far as they are known."""
     settings = draft.settings
     if settings.sets_population or "population" not in draft.model.quantities:
@@ -79,7 +79,7 @@ def populations(draft: Draft) -> dict[str, int | None]:
     return {each.location or "": round(each.population or 0) or None for each in parts}
 
 
-def required(draft: Draft) -> list[str]:
+def required(draft: Preview) -> list[str]:
     """The parameters that the model has no value for, each with its spread."""
     quantities = draft.model.quantities
     names = [name for name, each in quantities.items() if each.required and name != "population"]
@@ -130,7 +130,7 @@ def chosen(project: Project, fields: Mapping[str, str]) -> Keys:
     return keys
 
 
-def at(draft: Draft, place: str, keeps_people: bool = False) -> Keys:
+def at(draft: Preview, place: str, keeps_people: bool = False) -> Keys:
     """Without the keys that held only for the place before."""
     keys: Keys = {"location": place or None, "pool": place == ALL or None}
     if place != ALL:
@@ -142,7 +142,7 @@ def at(draft: Draft, place: str, keeps_people: bool = False) -> Keys:
     return keys
 
 
-def _typed_populations(draft: Draft, fields: Mapping[str, str]) -> Keys:
+def _typed_populations(draft: Preview, fields: Mapping[str, str]) -> Keys:
     """A field bears its place's name, so that one place's people never pass to the next."""
     shown = populations(draft)
     texts = {place: fields.get(f"people:{place}", "").strip() for place in shown}
@@ -152,7 +152,7 @@ def _typed_populations(draft: Draft, fields: Mapping[str, str]) -> Keys:
     return {"population": typed if draft.settings.has_places else typed.popitem()[1]}
 
 
-def attached(draft: Draft, file: Path) -> Keys:
+def attached(draft: Preview, file: Path) -> Keys:
     """A map, or a table of populations. One that fits none of the places is refused."""
     if file.suffix.lower() in MAPS:
         unmatched(draft, file)
@@ -163,10 +163,10 @@ def attached(draft: Draft, file: Path) -> Keys:
     return {"population": file}
 
 
-def unmatched(draft: Draft, map_file: Path | str) -> list[Notice]:
+def unmatched(draft: Preview, map_file: Path | str) -> list[Notice]:
     names = {each.name: place for place, each in draft.run.places.items()}
     return outlines(Path(map_file), names).notices
 
 
-def can_split(draft: Draft) -> bool:
+def can_split(draft: Preview) -> bool:
     return dosing_lever(draft.model, draft.settings.set) is not None

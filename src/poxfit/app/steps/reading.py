@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from poxfit.app.project import Draft, Keys, Project
+from poxfit.app.project import Keys, Preview, Project
 from poxfit.counts.counts import CASES, DEATHS, Counts
 from poxfit.counts.options import NONE, ROWS, Columns, as_list
 from poxfit.counts.parsing.numbers import is_numeric
@@ -72,7 +72,7 @@ class Correction(NamedTuple):
     value: str
 
 
-def lead(draft: Draft) -> PlaceCounts:
+def lead(draft: Preview) -> PlaceCounts:
     """The whole, or else the first place that has counts."""
     return next((each for each in draft.readings if each.counts.periods), draft.readings[0])
 
@@ -91,7 +91,7 @@ def taken_for(use: ColumnUse) -> str:
     return say(ROLES[use.role], series=spaced(use.series or ""))
 
 
-def corrections(draft: Draft) -> Iterator[Correction]:
+def corrections(draft: Preview) -> Iterator[Correction]:
     """Also of a file that is refused, as long as it is a table."""
     columns = draft.settings.columns
     try:
@@ -136,7 +136,7 @@ def _correction(columns: Columns, key: str, label: str, options: dict[str, str])
     return Correction(key, label, {written: written or wording.MISSING} | options, written)
 
 
-def corrected(draft: Draft, key: str, value: str) -> Keys:
+def corrected(draft: Preview, key: str, value: str) -> Keys:
     if key == WHERE:
         return {WHERE: draft.settings.where | json.loads(value)}
     return {"columns": draft.settings.columns.set(key, value).model_dump(exclude_none=True)}

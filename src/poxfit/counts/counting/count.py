@@ -19,7 +19,7 @@ from poxfit.counts.counting.periods import (
     per_period,
     period_keys,
 )
-from poxfit.counts.counting.places import Place
+from poxfit.counts.counting.places import PlaceRows
 from poxfit.counts.counting.regrouping import Counted
 from poxfit.counts.counting.rows import Ledger, dated_rows, on_lines
 from poxfit.counts.counting.strata import adding_up
@@ -76,7 +76,7 @@ class Counter:
         notes = list(layout.notes)
         summed = as_list(layout.columns.strata)
         if places is None or (location is None and places.column.name in summed):
-            everything = Place(location or "", layout.table.everything)
+            everything = PlaceRows(location or "", layout.table.everything)
             return self._count(everything, layout, bool(summed), notes)
         place = places.find(location) if location else places.only
         if place is None:
@@ -101,9 +101,9 @@ class Counter:
             rows = np.unique(np.concatenate(parts))
         if isinstance(layout, Tally):
             layout = layout.across(places.column)
-        return self._count(Place(name or "", rows), layout, True, list(layout.notes))
+        return self._count(PlaceRows(name or "", rows), layout, True, list(layout.notes))
 
-    def _refuse_namesakes(self, place: Place) -> None:
+    def _refuse_namesakes(self, place: PlaceRows) -> None:
         for column in self._wider:
             if len(around := [cell for cell in column.distinct(place.rows) if cell]) > 1:
                 cause = f"{quoted(place.name)} is in {some(around)}"
@@ -127,7 +127,7 @@ class Counter:
         return np.unique(period_keys(timeline.last[rows], timeline.first[rows]))
 
     def _count(
-        self, place: Place, layout: Tally | LineList, to_the_end: bool, notes: Notes
+        self, place: PlaceRows, layout: Tally | LineList, to_the_end: bool, notes: Notes
     ) -> Counted:
         table, timeline, columns = layout.table, layout.timeline, layout.columns
 

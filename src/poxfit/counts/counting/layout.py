@@ -8,7 +8,7 @@ import numpy as np
 
 from poxfit.counts.counting.groups import rows_of_parts
 from poxfit.counts.counting.measures import Series
-from poxfit.counts.counting.places import Places, one_spelling
+from poxfit.counts.counting.places import PlaceColumn, one_spelling
 from poxfit.counts.counting.rows import classes_of, conditions, keep_where
 from poxfit.counts.counting.unfinished import marked_rows
 from poxfit.counts.counts import CASES
@@ -41,7 +41,7 @@ class Layout:
         if reported and columns.far_dates != "keep":
             reported.days[reported.days > 0] *= ~far_off(reported.days[reported.days > 0])
         location = table.find_any(columns.location, "location")
-        self.places = Places(location, timeline.last > 0, columns) if location else None
+        self.places = PlaceColumn(location, timeline.last > 0, columns) if location else None
         self.classes = classes_of(table, columns, of_classes, notes)
         self.parts = rows_of_parts(table, parts, notes)
         self.flag = table.find_any(columns.unfinished, "unfinished")

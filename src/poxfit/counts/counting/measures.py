@@ -15,7 +15,7 @@ from poxfit.phrases import quoted, some
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class SeriesColumns:
     name: str
     meaning: Meaning
     columns: tuple[Column, ...]
@@ -23,11 +23,11 @@ class Measure:
     """The column that says what each row counts, and the code of this measure's rows."""
 
     @classmethod
-    def of(cls, column: Column) -> "Measure":
+    def of(cls, column: Column) -> "SeriesColumns":
         return cls(column.name, meaning(column.name), (column,))
 
     @classmethod
-    def of_rows(cls, column: Column, indicator: Column, label: str) -> "Measure":
+    def of_rows(cls, column: Column, indicator: Column, label: str) -> "SeriesColumns":
         only = indicator, indicator.cells.index(label)
         return cls(label, meaning(f"{label} {column.name}"), (column,), only)
 
@@ -39,7 +39,7 @@ class Measure:
             return f"{names[0]} where {self.only[0].name}={self.only[0].cells[self.only[1]]}"
         return names if len(names) > 1 else names[0]
 
-    def within(self, is_kept: np.ndarray) -> "Measure":
+    def within(self, is_kept: np.ndarray) -> "SeriesColumns":
         """In only some of its rows."""
         if self.only:
             is_kept = is_kept & (self.only[0].codes == self.only[1])
@@ -54,9 +54,9 @@ class Measure:
 
 @dataclass(frozen=True)
 class Series:
-    measure: Measure
+    measure: SeriesColumns
     form: Role  # new counts, running totals or prevalence
-    new: Measure | None = None  # new counts beside running totals
+    new: SeriesColumns | None = None  # new counts beside running totals
     of_class: CaseClass | None = None  # rows of this class, and not those that count as cases
     is_extra: bool = False  # nothing is fitted to it, so its faults stop nothing
 
@@ -65,23 +65,23 @@ class Series:
         return self.measure.columns + (self.new.columns if self.new else ())
 
 
-def find_measure(table: Table, written: str | list[str], key: str) -> Measure:
+def find_measure(table: Table, written: str | list[str], key: str) -> SeriesColumns:
     return added([_one(table, name, key) for name in as_list(written)])
 
 
-def _one(table: Table, name: str, key: str) -> Measure:
+def _one(table: Table, name: str, key: str) -> SeriesColumns:
     value, is_filtered, condition = name.partition(" where ")
     if table.get(name) or not is_filtered:
-        return Measure.of(table.find(name, key))
+        return SeriesColumns.of(table.find(name, key))
     heading, _, wanted = condition.partition("=")
     indicator = table.find(heading, key)
     for label in indicator.cells:
         if fold(label) == fold(wanted):
-            return Measure.of_rows(table.find(value, key), indicator, label)
+            return SeriesColumns.of_rows(table.find(value, key), indicator, label)
     raise InputError(f"{key}: no row has {quoted(wanted)} in {quoted(indicator.name)}.")
 
 
-def added(parts: list[Measure]) -> Measure:
+def added(parts: list[SeriesColumns]) -> SeriesColumns:
     if len(parts) == 1:
         return parts[0]
     if any(part.only for part in parts):
@@ -89,7 +89,7 @@ def added(parts: list[Measure]) -> Measure:
             f"{some(quoted(part.name) for part in parts)} are in rows of their own. Name their "
             "column of numbers, and choose the rows with `where`."
         )
-    return Measure(
+    return SeriesColumns(
         " + ".join(part.name for part in parts),
         replace(parts[0].meaning, group=""),
         tuple(column for part in parts for column in part.columns),

@@ -26,7 +26,7 @@ from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import quoted, some
 
 
-class Place(NamedTuple):
+class PlaceRows(NamedTuple):
     name: str
     rows: np.ndarray
 
@@ -58,7 +58,7 @@ def is_national_code(cell: str, column: Column) -> bool:
 
 
 @dataclass(frozen=True)
-class Places:
+class PlaceColumn:
     column: Column
     dated: np.ndarray
     columns: Columns
@@ -75,16 +75,16 @@ class Places:
         return next(filter(None, found), None)
 
     @cached_property
-    def _index(self) -> dict[str, Place]:
+    def _index(self) -> dict[str, PlaceRows]:
         """Under what a place's spellings have in common."""
-        column, found = self.column, dict[str, Place]()
+        column, found = self.column, dict[str, PlaceRows]()
         blocks = np.split(np.argsort(column.codes, kind="stable"), np.cumsum(column.sizes)[:-1])
         for cell, rows in zip(column.cells, blocks, strict=True):
             if cell and self.dated[rows].any():
                 name = cell if self.are_countries or cell == self.whole else as_part(cell)
                 if earlier := found.get(identity(name)):
                     name, rows = earlier.name, np.union1d(earlier.rows, rows)
-                found[identity(name)] = Place(name, rows)
+                found[identity(name)] = PlaceRows(name, rows)
         return found
 
     @property
@@ -95,12 +95,12 @@ class Places:
         return [name for name in names if not is_aggregate(name) and name not in sums]
 
     @property
-    def only(self) -> Place | None:
+    def only(self) -> PlaceRows | None:
         """The one place that there is, or that holds the rest."""
         names = [self.whole] if self.whole else self.names or [p.name for p in self._index.values()]
         return self.get(names[0]) if len(names) == 1 else None
 
-    def get(self, location: str) -> Place | None:
+    def get(self, location: str) -> PlaceRows | None:
         spellings = [location] if self.are_countries else [location, as_part(location)]
         if found := next(filter(None, map(self._index.get, map(identity, spellings))), None):
             return found
@@ -112,10 +112,10 @@ class Places:
         coded = self.column.share(lambda cell: len(cell) == 2 and country(cell)) == 1
         if coded and len(location) > 3 and not self.column.words & vocabulary.DIVISION:
             own = (p for p in places if same_place(self.column.at(p.rows[0]), location))
-            return next((Place(location, place.rows) for place in own), None)
+            return next((PlaceRows(location, place.rows) for place in own), None)
         return None
 
-    def find(self, location: str) -> Place:
+    def find(self, location: str) -> PlaceRows:
         if found := self.get(location):
             return found
         raise self.lacking(location)

@@ -34,7 +34,7 @@ def mended_totals(totals: np.ndarray, ends: np.ndarray, name: str, notes: Notes)
 
 
 def _checked(totals: np.ndarray, dates: np.ndarray, name: str, notes: Notes) -> np.ndarray:
-    """Name a total that wavers or leaps, and carry on one that begins anew."""
+    """Name a total that often falls or leaps, and carry on one that begins anew."""
     steps = np.diff(totals)
     rises, falls = steps[steps > 0], -steps[steps < -0.05 * totals[:-1]]
     fewest = 2 if totals[-1:].sum() < 0.6 * totals.max(initial=0) else 3

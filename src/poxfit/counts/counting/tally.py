@@ -10,7 +10,7 @@ import pandas as pd
 
 from poxfit.counts.counting.checks import check_coverage, check_definition
 from poxfit.counts.counting.layout import Layout
-from poxfit.counts.counting.measures import Measure, Series, find_measure
+from poxfit.counts.counting.measures import Series, SeriesColumns, find_measure
 from poxfit.counts.counting.periods import Tallied, Tallies, last_and_first, period_keys
 from poxfit.counts.counting.strata import Cells, Strata, sum_of_strata, uncovered
 from poxfit.counts.counting.unfinished import latest
@@ -133,7 +133,7 @@ class Tally(Layout):
             return new
         return replace(tallied, new=new, is_extra=series.is_extra)
 
-    def _sum(self, measure: Measure, form: Role, rows: np.ndarray, notes: Notes) -> Tallied:
+    def _sum(self, measure: SeriesColumns, form: Role, rows: np.ndarray, notes: Notes) -> Tallied:
         rows, are_new = measure.among(rows), form == Role.NEW_COUNTS
         each = [self._cells(column, are_new, rows, notes) for column in measure.columns]
         counts, masked = np.sum([n for n, _ in each], axis=0), np.any([m for _, m in each], axis=0)

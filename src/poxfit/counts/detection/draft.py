@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from poxfit.counts.counting.measures import Measure
+from poxfit.counts.counting.measures import SeriesColumns
 from poxfit.counts.counting.rows import Classes
 from poxfit.counts.dates.timeline import ReportDates, Timeline, report_dates
 from poxfit.counts.files.table import Column, Table, labels_of
@@ -71,7 +71,7 @@ class Draft:
         labels = [self.location, *self.summed, *self.groups, *self.places]
         return labels_of([c for c in labels if c and not c.identifies_rows], self.table.everything)
 
-    def known(self, measure: Measure, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def known(self, measure: SeriesColumns, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those of the rows that have a number, and their numbers."""
         rows = measure.among(rows)
         counts = measure.numbers(rows, self.columns.decimal)

@@ -11,7 +11,7 @@ from math import log
 import numpy as np
 import pandas as pd
 
-from poxfit.counts.counting.measures import Measure
+from poxfit.counts.counting.measures import SeriesColumns
 from poxfit.counts.counting.strata import Cells, sum_of_strata
 from poxfit.counts.counts import CASES, DEATHS
 from poxfit.counts.dates.timeline import ReportDates
@@ -75,7 +75,7 @@ class Steps:
             and steps[-2:].max() >= 0.8 * steps.max()
         )
 
-    def wavers(self, lost: float) -> bool:
+    def falls_often(self, lost: float) -> bool:
         """Whether it falls too often and too far to be a total with revisions."""
         falls = (self.steps < 0).sum()
         return bool(falls >= 2 and 4 * falls >= (self.steps != 0).sum() and self.lost >= lost)
@@ -113,10 +113,10 @@ class Steps:
 
 @dataclass(frozen=True)
 class Form:
-    measure: Measure
+    measure: SeriesColumns
     running: bool = False
     sure: bool = False  # False if the file does not show it yet
-    new: Measure | None = None  # new counts beside running totals
+    new: SeriesColumns | None = None  # new counts beside running totals
 
 
 def find_forms(draft: Draft, offers: Offers, sought: Observed) -> dict[str, Form]:
@@ -147,14 +147,14 @@ def find_forms(draft: Draft, offers: Offers, sought: Observed) -> dict[str, Form
     return chosen
 
 
-def _form_of(draft: Draft, name: str, offered: list[Measure], cases: Form | None) -> Form:
+def _form_of(draft: Draft, name: str, offered: list[SeriesColumns], cases: Form | None) -> Form:
     """Of the measures offered for a series, the one to read. Others follow the `cases`."""
     offered = [m for m in offered if len(offered) == 1 or not _is_a_sum(draft, m)] or offered
     key, stated = draft.request.columns.cumulative_of(name)
     kinds = {m.meaning.kind for m in offered}
     if stated is None and cases and kinds == {cases.measure.meaning.kind}:
         stated = draft.request.columns.cumulative
-    found: dict[bool, list[Measure]] = {}
+    found: dict[bool, list[SeriesColumns]] = {}
     sure = True
     for measure in offered:
         beside = {m.meaning.kind for m in offered if m is not measure}
@@ -167,7 +167,7 @@ def _form_of(draft: Draft, name: str, offered: list[Measure], cases: Form | None
     return Form(_only_one(draft, found[bool(running)], name), bool(running), sure, new)
 
 
-def _only_one(draft: Draft, measures: list[Measure], name: str) -> Measure:
+def _only_one(draft: Draft, measures: list[SeriesColumns], name: str) -> SeriesColumns:
     """The most plainly named of several; a refusal if equally plain ones differ."""
     plain = [m for m in measures if m.meaning.kind in ("new", "running")] or measures
     plain = [m for m in plain if m.meaning.kind != "total"] or plain
@@ -177,7 +177,7 @@ def _only_one(draft: Draft, measures: list[Measure], name: str) -> Measure:
     return plain[0]
 
 
-def _steps(draft: Draft, measure: Measure) -> Steps:
+def _steps(draft: Draft, measure: SeriesColumns) -> Steps:
     """Over all places, so that a small one is read as its large neighbours are."""
     rows, counts = draft.known(measure, draft.counted)
     series = draft.series[rows]
@@ -187,7 +187,7 @@ def _steps(draft: Draft, measure: Measure) -> Steps:
     return Steps.of(counts[order], series[order])
 
 
-def _is_a_sum(draft: Draft, measure: Measure) -> bool:
+def _is_a_sum(draft: Draft, measure: SeriesColumns) -> bool:
     """A `Total` column with one number in it adds up its neighbour, and is no series."""
     rows, lone = draft.counted, len(set(measure.columns[0].sample) - {"0"}) == 1
     if measure.meaning.kind != "total" or measure.only or not lone or len(rows) < 3:
@@ -196,18 +196,18 @@ def _is_a_sum(draft: Draft, measure: Measure) -> bool:
 
 
 def _is_running(
-    draft: Draft, measure: Measure, beside: set[str | None], cases: Form | None, key: str
+    draft: Draft, measure: SeriesColumns, beside: set[str | None], cases: Form | None, key: str
 ) -> bool | None:
     """None if the file does not show it yet."""
     kind = measure.meaning.kind
     if kind == "new" or (kind is None and beside & {"running", "total"}):
         return False
     steps = _steps(draft, measure)
-    if draft.columns.reports == "increments" or (draft.reported and steps.wavers(_MUCH)):
+    if draft.columns.reports == "increments" or (draft.reported and steps.falls_often(_MUCH)):
         return kind == "running" and "new" in beside  # it may run over report dates
     if beside:
-        return kind == "running" or not steps.wavers(_MUCH)
-    if kind == "running" and steps.wavers(_SOME):
+        return kind == "running" or not steps.falls_often(_MUCH)
+    if kind == "running" and steps.falls_often(_SOME):
         cause = f"{quoted(measure.name)} is named as a running total, but often falls"
         also = f"If they are totals with many revisions, set `{key}` to true."
         raise Undecided(cause, [Setting(key, "false")], also, also)
@@ -232,14 +232,16 @@ def _shape_of_total(draft: Draft, steps: Steps) -> Shape:
     # After a steady rise, a 0 is a missing report.
     moves = steps.steps[(steps.before + steps.steps > 0) | ((steps.steps > 0).sum() <= 2)]
     falling = moves.sum() < 0 and 4 * (moves < 0).sum() >= (moves != 0).sum()
-    if unit == "year" or falling or steps.wavers(_MUCH):
+    if unit == "year" or falling or steps.falls_often(_MUCH):
         return Shape.NEW
     if unit in ("month", "quarter", "range") and steps.shape != Shape.UNKNOWN:
         return steps.shape
-    return Shape.EITHER if steps.wavers(_SOME) else Shape.TOTALS
+    return Shape.EITHER if steps.falls_often(_SOME) else Shape.TOTALS
 
 
-def _shape_of_unnamed(draft: Draft, measure: Measure, steps: Steps, cases: Form | None) -> Shape:
+def _shape_of_unnamed(
+    draft: Draft, measure: SeriesColumns, steps: Steps, cases: Form | None
+) -> Shape:
     if cases and cases.running and not cases.new:  # `Total cases`, and then just `Deaths`
         return Shape.TOTALS if steps.lost <= _MUCH else Shape.NEW
     if draft.columns.start and draft.timeline.unit == "range":  # as in a counts.csv
@@ -259,7 +261,7 @@ def _shape_of_unnamed(draft: Draft, measure: Measure, steps: Steps, cases: Form 
     return shape
 
 
-def kind_of_reports(draft: Draft, reported: ReportDates, measure: Measure) -> str | None:
+def kind_of_reports(draft: Draft, reported: ReportDates, measure: SeriesColumns) -> str | None:
     """`versions` or `increments`; None while no date has a second report.
 
     Versions hold their level, and repeat a date in report after report. Increments rise and die
@@ -293,7 +295,7 @@ def kind_of_reports(draft: Draft, reported: ReportDates, measure: Measure) -> st
     )
 
 
-def meaning_of_blank(draft: Draft, measure: Measure) -> str | None:
+def meaning_of_blank(draft: Draft, measure: SeriesColumns) -> str | None:
     """`zero`, for new counts that have a row only where there were cases."""
     if draft.columns.reports == "increments":
         return "zero"

@@ -1,7 +1,7 @@
 """Whether each row is a person, and the columns that say who it is and what befell them."""
 
 from poxfit.counts.counting.linelist import says, source_of
-from poxfit.counts.counting.measures import Measure
+from poxfit.counts.counting.measures import SeriesColumns
 from poxfit.counts.counts import CASES, DEATHS, IMPORTED
 from poxfit.counts.dates.timeline import Timeline
 from poxfit.counts.detection.draft import Draft
@@ -80,13 +80,13 @@ def is_line_list(table: Table, columns: Columns) -> bool:
     return not doubtful and (aged or fates or sexed) and not is_grid
 
 
-def _rows_or(measure: Measure) -> Undecided:
+def _rows_or(measure: SeriesColumns) -> Undecided:
     options = [Setting(CASES, ROWS), Setting(CASES, measure.name)]
     cause = f"{quoted(measure.name)} could hold the counts, or each row be one case"
     return Undecided(cause, options, "Name it `cases` or `id`.")
 
 
-def _is_grid(table: Table, dates: list[Column], offered: list[Measure]) -> bool:
+def _is_grid(table: Table, dates: list[Column], offered: list[SeriesColumns]) -> bool:
     """Whether nearly every date has one row for each set of labels, as in a table of counts."""
     counts = {column for measure in offered for column in measure.columns}
     labels = [c for c in table.columns if c not in (*counts, *dates) and not c.identifies_rows]
@@ -95,7 +95,7 @@ def _is_grid(table: Table, dates: list[Column], offered: list[Measure]) -> bool:
     return bool(once and len(when) >= _FULL * (when.max() + 1) * (what.max() + 1))
 
 
-def _is_flag(measure: Measure, codes: str = "01") -> bool:
+def _is_flag(measure: SeriesColumns, codes: str = "01") -> bool:
     return {cell.removesuffix(".0") for cell in measure.columns[0].sample} <= set(codes)
 
 

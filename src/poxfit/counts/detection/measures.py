@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from poxfit.counts.counting.measures import Measure
+from poxfit.counts.counting.measures import SeriesColumns
 from poxfit.counts.counting.unfinished import is_a_mark, says_provisional
 from poxfit.counts.counts import STANDARD_SERIES
 from poxfit.counts.detection.draft import Draft
@@ -25,7 +25,7 @@ _QUANTITIES = vocabulary.CASES | vocabulary.CONFIRMED | vocabulary.DEATHS | voca
 _NOT_RATES = "A fit needs counts, not rates: multiply by the population, and remove the unit."
 
 
-def which_of(cause: str, measures: list[Measure], series: str, also: str = "") -> Undecided:
+def which_of(cause: str, measures: list[SeriesColumns], series: str, also: str = "") -> Undecided:
     names = [measure.name for measure in measures]
     return Undecided(
         f"{some(map(quoted, names))} {cause}",
@@ -47,7 +47,7 @@ def flag_columns(table: Table) -> list[Column]:
     return [column for column in table.columns if is_flag(column) and not tells_time(column)]
 
 
-def offered_measures(table: Table, columns: Columns) -> list[Measure]:
+def offered_measures(table: Table, columns: Columns) -> list[SeriesColumns]:
     """Every series of numbers in the table."""
     labels = [columns.date, columns.start, columns.year, columns.location, *as_list(columns.strata)]
     apart = [*flag_columns(table), *filter(None, (table.get(label) for label in labels if label))]
@@ -60,15 +60,17 @@ def offered_measures(table: Table, columns: Columns) -> list[Measure]:
     indicator = next((c for c in table.columns if c not in counted and _is_indicator(c)), None)
     values = [column for column in numeric if indicator and not meaning(column.name).group]
     if indicator is None or not values:
-        offered = [Measure.of(column) for column in numeric]
+        offered = [SeriesColumns.of(column) for column in numeric]
         return [_unless_fractional(each, len(offered)) for each in offered]
-    offered = [Measure.of_rows(c, indicator, cell) for cell in indicator.cells for c in values]
+    offered = [
+        SeriesColumns.of_rows(c, indicator, cell) for cell in indicator.cells for c in values
+    ]
     if len(values) > 1:
         return [replace(m, name=f"{m.name} {m.columns[0].name}") for m in offered]
     return offered
 
 
-def by_flag_of_deaths(draft: Draft, offered: list[Measure]) -> list[Measure] | None:
+def by_flag_of_deaths(draft: Draft, offered: list[SeriesColumns]) -> list[SeriesColumns] | None:
     """Where a date has two rows, and a yes or no says whether its number is of deaths."""
     table, columns, notes = draft.table, draft.columns, draft.notes
     flags = [
@@ -88,7 +90,7 @@ def by_flag_of_deaths(draft: Draft, offered: list[Measure]) -> list[Measure] | N
     yes, no = sorted(flag.sample, key=lambda cell: fold(cell) in vocabulary.NO)
     cases = replace(value, meaning=replace(value.meaning, counts="cases"))
     of_deaths = replace(value.meaning, counts="deaths")
-    deaths = Measure(flag.name, of_deaths, value.columns, (flag, flag.cells.index(yes)))
+    deaths = SeriesColumns(flag.name, of_deaths, value.columns, (flag, flag.cells.index(yes)))
     # `Died` says something of the cases. `Fatalities` names what the row counts.
     if flag.name.casefold().endswith("s") and flag.name not in as_list(columns.strata):
         cases = replace(cases, only=(flag, flag.cells.index(no)))
@@ -113,7 +115,7 @@ def numbers_rows(column: Column) -> bool:
     return bool((steps == 1).all() or (steps.min() > 0 and "case" in column.words))
 
 
-def _unless_fractional(measure: Measure, offered: int) -> Measure:
+def _unless_fractional(measure: SeriesColumns, offered: int) -> SeriesColumns:
     alone = offered == 1 and measure.meaning.counts == "cases"
     if is_fractional(measure.columns[0]) and not alone:
         return replace(measure, meaning=replace(measure.meaning, counts="other"))
@@ -136,15 +138,15 @@ def _is_indicator(column: Column) -> bool:
     return pure and any(found & kinds for found in counts)
 
 
-def is_bare(measure: Measure) -> bool:
+def is_bare(measure: SeriesColumns) -> bool:
     """`count`, `value`, `total`: a number of something unnamed."""
     return measure.meaning.counts is None and not measure.meaning.group
 
 
-def with_implied(offered: list[Measure]) -> list[Measure]:
+def with_implied(offered: list[SeriesColumns]) -> list[SeriesColumns]:
     """Say what unnamed numbers count: cases, if nothing else does; `Cumulative`, its neighbour."""
     named = any(m.meaning.counts == "cases" for m in offered)
-    implied: list[Measure] = []
+    implied: list[SeriesColumns] = []
     for measure in offered:
         said = measure.meaning
         left = implied[-1].meaning if implied else None
@@ -158,7 +160,9 @@ def with_implied(offered: list[Measure]) -> list[Measure]:
     return implied
 
 
-def refuse_rates(table: Table, measure: Measure, rows: np.ndarray, others: list[Measure]) -> None:
+def refuse_rates(
+    table: Table, measure: SeriesColumns, rows: np.ndarray, others: list[SeriesColumns]
+) -> None:
     """By its name, its fractions, the title or a column of units, whoever chose the column."""
     column, rows = measure.columns[0], measure.among(rows)
     unnamed = meaning(measure.name).counts is None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poxfit.counts.counting.places import Places, holds_countries
+from poxfit.counts.counting.places import PlaceColumn, holds_countries
 from poxfit.counts.counts import CASES
 from poxfit.counts.detection.draft import Draft
 from poxfit.counts.files.shapes import PLACE, WHOLE, places_in_header
@@ -125,8 +125,8 @@ def _location(
     return parts[0] if parts and len(parts[0].cells) == 1 else None
 
 
-def _places_in(draft: Draft, column: Column) -> Places:
-    return Places(column, np.ones(len(column.codes), dtype=bool), draft.columns)
+def _places_in(draft: Draft, column: Column) -> PlaceColumn:
+    return PlaceColumn(column, np.ones(len(column.codes), dtype=bool), draft.columns)
 
 
 def in_places_asked(draft: Draft, dated: np.ndarray) -> np.ndarray:
@@ -134,7 +134,7 @@ def in_places_asked(draft: Draft, dated: np.ndarray) -> np.ndarray:
     if not (draft.location and draft.request.places):
         return dated
     asked = np.zeros(len(dated), dtype=bool)
-    places = Places(draft.location, dated, draft.columns)
+    places = PlaceColumn(draft.location, dated, draft.columns)
     for place in filter(None, map(places.get, draft.request.places)):
         asked[place.rows] = True
     return asked & dated

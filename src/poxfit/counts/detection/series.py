@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import product
 
 from poxfit.counts.counting.linelist import says
-from poxfit.counts.counting.measures import Measure, added, find_measure
+from poxfit.counts.counting.measures import SeriesColumns, added, find_measure
 from poxfit.counts.counts import (
     CASES,
     DEATHS,
@@ -30,7 +30,7 @@ from poxfit.errors import InputError
 from poxfit.notices.reading import ReadingCode
 from poxfit.phrases import quoted
 
-Offers = dict[str, list[Measure]]  # by series: often its new counts and its running totals
+Offers = dict[str, list[SeriesColumns]]  # by series: often its new counts and its running totals
 
 # These are read whatever a model observes.
 EXTRAS = (IMPORTED, SUSPECTED, SUSPECTED_DEATHS, PENDING, NEGATIVE)
@@ -65,7 +65,7 @@ def _of_counts_csv(table: Table) -> list[str]:
     return [column.name for column in further if plain and once and not column.words & others]
 
 
-def find_series(draft: Draft, offered: list[Measure], sought: Observed) -> Offers:
+def find_series(draft: Draft, offered: list[SeriesColumns], sought: Observed) -> Offers:
     table, columns, request, notes = draft.table, draft.columns, draft.request, draft.notes
     stated = {name: [_named(draft, offered, name)] for name in columns.of_series()}
     further = {
@@ -103,11 +103,11 @@ def find_series(draft: Draft, offered: list[Measure], sought: Observed) -> Offer
     return found
 
 
-def _is_same(one: Measure, other: Measure) -> bool:
+def _is_same(one: SeriesColumns, other: SeriesColumns) -> bool:
     return (one.columns, one.only) == (other.columns, other.only)
 
 
-def _named(draft: Draft, offered: list[Measure], series: str) -> Measure:
+def _named(draft: Draft, offered: list[SeriesColumns], series: str) -> SeriesColumns:
     """A column, or the label of some rows. A column of values means its rows of that series."""
     parts = []
     for name in as_list(draft.columns.of_series()[series]):
@@ -123,7 +123,9 @@ def _named(draft: Draft, offered: list[Measure], series: str) -> Measure:
     return added(parts)
 
 
-def _bearing_name(name: str, level: bool, table: Table, offered: list[Measure]) -> list[Measure]:
+def _bearing_name(
+    name: str, level: bool, table: Table, offered: list[SeriesColumns]
+) -> list[SeriesColumns]:
     """The columns, or an indicator's rows, that bear a series' name: new counts, totals or both."""
     if not (wanted := subject(name)):
         return [m for m in offered if m.name == name]
@@ -131,7 +133,7 @@ def _bearing_name(name: str, level: bool, table: Table, offered: list[Measure]) 
     taken = {column for measure in offered for column in measure.columns}
     others = [c for c in table.columns if c not in taken and subject(c.name) == wanted]
     others = [c for c in others if (is_numeric(c) or not c.sample) and not tells_time(c)]
-    found = [m for m in [*offered, *map(Measure.of, others)] if subject(m.name) == wanted]
+    found = [m for m in [*offered, *map(SeriesColumns.of, others)] if subject(m.name) == wanted]
     exact = [m for m in found if words(m.name) == words(name)]
     found = [m for m in found if m in exact or m.only or not is_fractional(m.columns[0])]
     if level:
@@ -140,7 +142,7 @@ def _bearing_name(name: str, level: bool, table: Table, offered: list[Measure]) 
     return exact + [m for m in found if m not in exact and (m.meaning.kind or not exact)]
 
 
-def _apart_from(offered: list[Measure], further: Offers) -> list[Measure]:
+def _apart_from(offered: list[SeriesColumns], further: Offers) -> list[SeriesColumns]:
     """What could be the cases and the deaths, once the further series have their columns."""
     theirs = [m for name, found in further.items() for m in found if name != IMPORTED]
     taken = [m for m in offered if any(_is_same(m, other) for other in theirs)]
@@ -157,8 +159,8 @@ def _apart_from(offered: list[Measure], further: Offers) -> list[Measure]:
 
 
 def _cases_and_deaths(
-    cases: list[Measure], deaths: list[Measure]
-) -> tuple[list[Measure], list[Measure]]:
+    cases: list[SeriesColumns], deaths: list[SeriesColumns]
+) -> tuple[list[SeriesColumns], list[SeriesColumns]]:
     if len({m.meaning.disease for m in cases} - {None}) > 1:
         raise which_of("count several diseases", cases, CASES, "Or name another column.")
     of_all = _surest([m for m in deaths if not m.meaning.group])
@@ -192,11 +194,11 @@ def _cases_and_deaths(
     raise which_of("could each be the cases", firsts, CASES, also)
 
 
-def _summed(parts: list[list[Measure]]) -> list[Measure]:
+def _summed(parts: list[list[SeriesColumns]]) -> list[SeriesColumns]:
     return [added(list(same)) for same in zip(*parts, strict=False)]
 
 
-def _like(whole: list[Measure], parts: list[Measure]) -> list[Measure]:
+def _like(whole: list[SeriesColumns], parts: list[SeriesColumns]) -> list[SeriesColumns]:
     """Beside `Male` and `Female`, `Total` is their sum, and runs through time only if they do."""
     kinds = {m.meaning.kind for m in parts}
     if len(kinds) > 1 or [m.meaning.kind for m in whole] != ["total"]:
@@ -204,7 +206,7 @@ def _like(whole: list[Measure], parts: list[Measure]) -> list[Measure]:
     return [replace(whole[0], meaning=replace(whole[0].meaning, kind=kinds.pop()))]
 
 
-def _surest(measures: list[Measure]) -> list[Measure]:
+def _surest(measures: list[SeriesColumns]) -> list[SeriesColumns]:
     """The surest class; with totals that name no class, unless they could hold suspected cases."""
     surest = min((m.meaning.case_class for m in measures), default=None)
     best = [m for m in measures if m.meaning.case_class == surest]
@@ -217,7 +219,7 @@ def _surest(measures: list[Measure]) -> list[Measure]:
     return best
 
 
-def _deaths_of(cases: Measure, deaths: list[Measure]) -> list[Measure]:
+def _deaths_of(cases: SeriesColumns, deaths: list[SeriesColumns]) -> list[SeriesColumns]:
     said = cases.meaning
     alike = [m for m in deaths if m.meaning.disease in (None, said.disease) or not said.disease]
     own = [m for m in alike if identity(m.meaning.group) == identity(said.group)]
@@ -247,7 +249,7 @@ def _refuse_garbled_cases(table: Table) -> None:
             )
 
 
-def _remark(found: Offers, offered: list[Measure], request: Request, notes: Notes) -> None:
+def _remark(found: Offers, offered: list[SeriesColumns], request: Request, notes: Notes) -> None:
     classes = [m.meaning.case_class for m in offered if m.meaning.counts == CASES]
     for cases in found.get(CASES, [])[:1]:
         said = meaning(cases.name)
@@ -262,7 +264,7 @@ def _remark(found: Offers, offered: list[Measure], request: Request, notes: Note
         notes.append(ReadingCode.DEATHS_UNUSED(columns=unused, cure=cure(DEATHS, unused[0])))
 
 
-def find_labelled(draft: Draft, cases: Measure) -> None:
+def find_labelled(draft: Draft, cases: SeriesColumns) -> None:
     """The rows labelled as dead or as imported, among those that are added up."""
     if cases.only or len(cases.columns) > 1:
         return
@@ -271,4 +273,6 @@ def find_labelled(draft: Draft, cases: Measure) -> None:
         labels = [cell for cell in column.sample if says(cell, series) and len(words(cell)) < 3]
         labels += filter(vocabulary.is_yes, column.sample if says(column.name, series) else [])
         if len(labels) == 1 and not given.get(series) and not column.words & vocabulary.GEOGRAPHIC:
-            draft.set(key_of(series), Measure.of_rows(cases.columns[0], column, labels[0]).written)
+            draft.set(
+                key_of(series), SeriesColumns.of_rows(cases.columns[0], column, labels[0]).written
+            )

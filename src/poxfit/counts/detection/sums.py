@@ -9,7 +9,7 @@ from math import exp, lgamma, log
 import numpy as np
 import pandas as pd
 
-from poxfit.counts.counting.measures import Measure
+from poxfit.counts.counting.measures import SeriesColumns
 from poxfit.counts.counting.places import holds_countries, is_national_code
 from poxfit.counts.counting.strata import Strata, uncovered
 from poxfit.counts.counts import CASES, DEATHS
@@ -61,7 +61,7 @@ def find_sums(draft: Draft, forms: dict[str, Form]) -> None:
             _Sums(draft, across, measure, rows).refuse_repeats(Setting(key, NONE))
 
 
-def _find_national(draft: Draft, cases: Measure, column: Column) -> None:
+def _find_national(draft: Draft, cases: SeriesColumns, column: Column) -> None:
     """A country among its provinces: by its name, with about their sum or more; or by its code."""
     rows, counts = draft.known(cases, draft.counted if column is draft.location else draft.asked)
     sums = np.bincount(column.codes[rows], counts, len(column.cells))
@@ -88,7 +88,9 @@ def _listing(columns: Columns, key: str, column: Column, label: str) -> Setting:
 class _Sums:
     """One measure's rows, of those that would be added up across the columns `summed`."""
 
-    def __init__(self, draft: Draft, summed: list[Column], measure: Measure, rows: np.ndarray):
+    def __init__(
+        self, draft: Draft, summed: list[Column], measure: SeriesColumns, rows: np.ndarray
+    ):
         self.draft, self.summed, self.measure = draft, summed, measure
         self.rows, self.counts = draft.known(measure, rows)
         apart = [column for column in [draft.location] if column and column not in summed]

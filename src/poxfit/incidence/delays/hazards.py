@@ -18,7 +18,7 @@ from scipy import sparse
 
 from poxfit.durations import WEEK
 from poxfit.incidence.delays.gamma import Delay
-from poxfit.incidence.delays.laplace import Term, approximate
+from poxfit.incidence.delays.laplace import CovarianceTerm, approximate
 from poxfit.incidence.delays.triangle import Triangle
 from poxfit.incidence.priors import Priors
 
@@ -89,7 +89,7 @@ class Hazards:
         self.seen = (np.arange(width - 1) < cells) & (cells > 1) & (self.totals > 0)
         self.counts = counts[self.seen]
 
-    def _terms(self) -> list[Term]:
+    def _terms(self) -> list[CovarianceTerm]:
         curve, period, report, new = self.blocks
         triangle, priors = self.triangle, self.priors
         ends, versions = triangle.end, triangle.versions
@@ -97,19 +97,19 @@ class Hazards:
         walk = (np.abs(ages[:, None]) + np.abs(ages) - np.abs(ages[:, None] - ages)) / 2
         drift, batch = priors["delay_drift"], priors["delay_batch"]
         terms = [
-            Term(curve, np.ones_like(walk), priors["delay_spread"]),
-            Term(curve, walk, priors["delay_shape"]),
-            Term(period, _alike(ends, priors["delay_memory"]), drift),
-            Term(period, np.diag(1 / triangle.days), batch),
-            Term(period, _same_weekday(ends) * (triangle.days.max() == 1), batch),
+            CovarianceTerm(curve, np.ones_like(walk), priors["delay_spread"]),
+            CovarianceTerm(curve, walk, priors["delay_shape"]),
+            CovarianceTerm(period, _alike(ends, priors["delay_memory"]), drift),
+            CovarianceTerm(period, np.diag(1 / triangle.days), batch),
+            CovarianceTerm(period, _same_weekday(ends) * (triangle.days.max() == 1), batch),
         ]
         # A report that covers several days evens out their luck.
         covered = np.diff(versions, prepend=versions[0] - np.median(triangle.days)).clip(1, WEEK)
         for block, size in ((report, 1), (new, priors["delay_new_cases"])):
             terms += [
-                Term(block, _alike(versions, priors["delay_memory"]), size * drift),
-                Term(block, np.diag(1 / covered), size * batch),
-                Term(block, _same_weekday(versions), size * batch),
+                CovarianceTerm(block, _alike(versions, priors["delay_memory"]), size * drift),
+                CovarianceTerm(block, np.diag(1 / covered), size * batch),
+                CovarianceTerm(block, _same_weekday(versions), size * batch),
             ]
         return [term._replace(sd=term.sd * self.doubt) for term in terms]
 

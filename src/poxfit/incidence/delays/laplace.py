@@ -17,7 +17,7 @@ PRIOR_WEIGHT = 2.0
 LEAST_INFORMATIVE = 0.5
 
 
-class Term(NamedTuple):
+class CovarianceTerm(NamedTuple):
     """Of the prior's covariance: sd² times `pattern`, among the unknowns in `block`."""
 
     block: slice
@@ -31,7 +31,7 @@ class Approximation(NamedTuple):
     overdispersion: float  # a count's variance over its mean
 
 
-def _covariance(terms: Sequence[Term], variances: np.ndarray) -> np.ndarray:
+def _covariance(terms: Sequence[CovarianceTerm], variances: np.ndarray) -> np.ndarray:
     matrix = JITTER * np.eye(max(term.block.stop for term in terms))
     for term, variance in zip(terms, variances, strict=True):
         matrix[term.block, term.block] += variance * term.pattern
@@ -39,7 +39,11 @@ def _covariance(terms: Sequence[Term], variances: np.ndarray) -> np.ndarray:
 
 
 def _by_evidence(
-    term: Term, variance: float, x: np.ndarray, precision: np.ndarray, covariance: np.ndarray
+    term: CovarianceTerm,
+    variance: float,
+    x: np.ndarray,
+    precision: np.ndarray,
+    covariance: np.ndarray,
 ) -> float:
     """MacKay's (1992) fixed point: a term's sum of squares over its degrees of freedom."""
     block, pattern, sd = term
@@ -61,7 +65,7 @@ def approximate(
     counts: np.ndarray,
     mean_at: Callable[[np.ndarray], np.ndarray],
     jacobian_at: Callable[[np.ndarray], np.ndarray],
-    terms: Sequence[Term],
+    terms: Sequence[CovarianceTerm],
     totals: int,
 ) -> Approximation:
     """Steps of Fisher scoring, each followed by one towards the variances of most evidence.

@@ -15,7 +15,7 @@ from scipy.special import softmax
 from poxfit.inference.intervals import Convergence
 from poxfit.inference.methods.laplace import hypotheses, log_normaliser
 from poxfit.inference.methods.levenberg_marquardt import sum_of_squares
-from poxfit.inference.methods.rml import Posterior
+from poxfit.inference.methods.rml import PosteriorDraws
 from poxfit.inference.problem import Conditions, Problem
 from poxfit.model.draws import Draws
 from poxfit.observation.noise import DISPERSIONS, log_dispersion_prior, log_likelihood
@@ -86,7 +86,7 @@ class LogPosterior:
         dispersions = [np.log(DISPERSIONS[[0, -1]])] * len(self.problem.known)
         return np.hstack([self.problem.unknowns.bounds, np.transpose(uncertain + dispersions)])
 
-    def points(self, posterior: Posterior) -> np.ndarray:
+    def points(self, posterior: PosteriorDraws) -> np.ndarray:
         given = posterior.given
         return np.column_stack([posterior.x, *given.uncertain.values(), np.log(given.dispersion)])
 
@@ -127,7 +127,9 @@ def _influential(target: LogPosterior, points: np.ndarray) -> np.ndarray:
     return np.array([not np.array_equal(target(each), density) for each in shuffled])
 
 
-def draw(problem: Problem, quick: Posterior, count: int, rng: np.random.Generator) -> Posterior:
+def draw(
+    problem: Problem, quick: PosteriorDraws, count: int, rng: np.random.Generator
+) -> PosteriorDraws:
     """`count` draws from chains that start at the quick ones."""
     each, log_prior = hypotheses(problem)
     target = LogPosterior(problem, each, log_prior + log_normaliser(problem, each))
@@ -154,4 +156,4 @@ def draw(problem: Problem, quick: Posterior, count: int, rng: np.random.Generato
     chances = softmax(target.log_priors(x, draws), axis=1)
     chosen = np.array([rng.choice(len(row), p=row) for row in chances])
     given = replace(target.hypotheses.take(chosen), dispersion=dispersion, uncertain=uncertain)
-    return Posterior(x, draws, given, failed=0, convergence=chains.convergence)
+    return PosteriorDraws(x, draws, given, failed=0, convergence=chains.convergence)

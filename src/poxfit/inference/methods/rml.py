@@ -21,7 +21,7 @@ from poxfit.observation.noise import DISPERSIONS, sample_counts
 
 
 @dataclass(frozen=True)
-class Posterior:
+class PosteriorDraws:
     x: np.ndarray  # (draw, coordinate)
     draws: Draws
     given: Conditions  # each draw's dispersion and speed of walk
@@ -38,7 +38,7 @@ def _pick(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return (weights.cumsum(axis=-1)[..., :-1] < shares[:, None]).sum(axis=1)
 
 
-def draw(optimum: Optimum, count: int, rng: np.random.Generator) -> Posterior:
+def draw(optimum: Optimum, count: int, rng: np.random.Generator) -> PosteriorDraws:
     problem = optimum.problem
 
     def even(columns: int) -> np.ndarray:
@@ -85,4 +85,4 @@ def draw(optimum: Optimum, count: int, rng: np.random.Generator) -> Posterior:
     minimum = levenberg_marquardt(disturbed(1), start, (low, high), enough=0.3, rounds=30)
     solved = np.flatnonzero(np.isfinite(minimum.cost))
     x, given = minimum.x[solved], given.take(solved)
-    return Posterior(x, problem.draws(x, given.uncertain), given, count - len(solved))
+    return PosteriorDraws(x, problem.draws(x, given.uncertain), given, count - len(solved))

@@ -16,7 +16,7 @@ from poxfit.interventions.changes import greatest_effort, stocks
 from poxfit.interventions.intervals import NEXT_TO_NOTHING, chance_clearly_ahead, estimate, median
 from poxfit.interventions.intervention import Intervention
 from poxfit.interventions.projection import main_outcome
-from poxfit.interventions.result import SOON_DAYS, Effort, Measure, Setting, Variant, Weighed
+from poxfit.interventions.result import SOON_DAYS, Effort, GivenValue, Measure, Variant, Weighed
 from poxfit.interventions.settings import BASELINE, LITTLE
 
 LATER = timedelta(weeks=4)  # the wait whose price is given
@@ -137,7 +137,7 @@ def measure_of(intervention: Intervention, fit: FittedModel) -> Measure:
     stated = assumed - fit.estimated.keys() - fit.uncertain.keys()
     of_analysis = {name: value for name, value in fit.given.items() if name in stated}
     settings = [
-        Setting(
+        GivenValue(
             parameter=name,
             about=model.quantities[name].about,
             unit=model.quantities[name].unit,

@@ -22,13 +22,13 @@ Numbers = np.ndarray | float
 ROUNDING = 1e-12  # of a rate, over what it would be with as many infected as there are people
 
 
-class Term(NamedTuple):
+class TermWithSlopes(NamedTuple):
     value: Numbers
     slopes: dict[str, Numbers]  # by the infected compartments that it depends on
     counts: bool = False  # its form makes it zero when nobody is infected
 
 
-def _scaled(term: Term, factor: Numbers) -> dict[str, Numbers]:
+def _scaled(term: TermWithSlopes, factor: Numbers) -> dict[str, Numbers]:
     return {name: slope * factor for name, slope in term.slopes.items()}
 
 
@@ -36,44 +36,48 @@ def _summed(a: dict[str, Numbers], b: dict[str, Numbers]) -> dict[str, Numbers]:
     return a | {name: a[name] + slope if name in a else slope for name, slope in b.items()}
 
 
-def _add(a: Term, b: Term) -> Term:
-    return Term(a.value + b.value, _summed(a.slopes, b.slopes), a.counts and b.counts)
+def _add(a: TermWithSlopes, b: TermWithSlopes) -> TermWithSlopes:
+    return TermWithSlopes(a.value + b.value, _summed(a.slopes, b.slopes), a.counts and b.counts)
 
 
-def _negate(a: Term) -> Term:
-    return Term(-a.value, _scaled(a, -1), a.counts)
+def _negate(a: TermWithSlopes) -> TermWithSlopes:
+    return TermWithSlopes(-a.value, _scaled(a, -1), a.counts)
 
 
-def _by(term: Term, factor: Numbers) -> Term:
+def _by(term: TermWithSlopes, factor: Numbers) -> TermWithSlopes:
     """Times a factor that is held as it is."""
-    return Term(term.value * factor, _scaled(term, factor), term.counts)
+    return TermWithSlopes(term.value * factor, _scaled(term, factor), term.counts)
 
 
-def _times(a: Term, b: Term) -> Term:
+def _times(a: TermWithSlopes, b: TermWithSlopes) -> TermWithSlopes:
     if a.counts:
         return _by(a, b.value)
     if b.counts:
         return _by(b, a.value)
-    return Term(a.value * b.value, _summed(_scaled(a, b.value), _scaled(b, a.value)))
+    return TermWithSlopes(a.value * b.value, _summed(_scaled(a, b.value), _scaled(b, a.value)))
 
 
-def _power(base: Term, power: Term) -> Term:
+def _power(base: TermWithSlopes, power: TermWithSlopes) -> TermWithSlopes:
     value, exponent = base.value**power.value, power.value
     if not (base.slopes or power.slopes):
-        return Term(value, {})
+        return TermWithSlopes(value, {})
     each = base.value ** (exponent - 1)
     if base.counts and np.all(exponent > 0):
         return _by(base, each)
     # A negative power divides, so it is held as a denominator is.
     by_base = _scaled(base, np.where(exponent > 0, exponent * each, 0))
-    return Term(value, _summed(by_base, _scaled(power, value * np.log(base.value))))
+    return TermWithSlopes(value, _summed(by_base, _scaled(power, value * np.log(base.value))))
 
 
-def _function(name: str, slope: Callable[[Numbers], Numbers]) -> Callable[[Term], Term]:
-    return lambda a: Term(NUMERIC[name](a.value), _scaled(a, slope(a.value)) if a.slopes else {})
+def _function(
+    name: str, slope: Callable[[Numbers], Numbers]
+) -> Callable[[TermWithSlopes], TermWithSlopes]:
+    return lambda a: TermWithSlopes(
+        NUMERIC[name](a.value), _scaled(a, slope(a.value)) if a.slopes else {}
+    )
 
 
-def _extreme(pick: np.ufunc, a: Term, b: Term) -> Term:
+def _extreme(pick: np.ufunc, a: TermWithSlopes, b: TermWithSlopes) -> TermWithSlopes:
     """The min or max. Where the two are equal, one more case decides."""
     value = pick(a.value, b.value)
     slopes: dict[str, Numbers] = {}
@@ -81,10 +85,10 @@ def _extreme(pick: np.ufunc, a: Term, b: Term) -> Term:
         of_a, of_b = a.slopes.get(name, 0), b.slopes.get(name, 0)
         of_either = np.where(value == a.value, of_a, of_b)
         slopes[name] = np.where(a.value == b.value, pick(of_a, of_b), of_either)
-    return Term(value, slopes, a.counts and b.counts)
+    return TermWithSlopes(value, slopes, a.counts and b.counts)
 
 
-def _least(a: Term, b: Term) -> Term:
+def _least(a: TermWithSlopes, b: TermWithSlopes) -> TermWithSlopes:
     """A capacity, as in min(I, beds), is shared among all who want it."""
     if a.counts == b.counts:
         return _extreme(np.minimum, a, b)
@@ -93,21 +97,21 @@ def _least(a: Term, b: Term) -> Term:
 
 
 _OPERATIONS: Operations = {
-    "number": lambda value: Term(np.float64(value), {}),
+    "number": lambda value: TermWithSlopes(np.float64(value), {}),
     "negate": _negate,
     "+": _add,
     "-": lambda a, b: _add(a, _negate(b)),
     "*": _times,
     "/": lambda top, bottom: _by(top, 1 / bottom.value),
     "**": _power,
-    "sqrt": lambda term: _power(term, Term(0.5, {})),
+    "sqrt": lambda term: _power(term, TermWithSlopes(0.5, {})),
     "exp": _function("exp", np.exp),
     "log": _function("log", np.reciprocal),
     "sin": _function("sin", np.cos),
     "cos": _function("cos", lambda x: -np.sin(x)),
     "min": _least,
     "max": lambda a, b: _extreme(np.maximum, a, b),
-    "step": lambda t, when: Term(NUMERIC["step"](t.value, when.value), {}),
+    "step": lambda t, when: TermWithSlopes(NUMERIC["step"](t.value, when.value), {}),
 }
 
 
@@ -130,8 +134,12 @@ def per_infected_slopes(model: Model, point: Values) -> Slopes:
     Only of the flows into and out of `infected`, and of those only the ones that are not off.
     """
     off = frozenset(name for name in _switches(model) if not np.any(point[name]))
-    terms = {name: Term(value, {}) for name, value in point.items()}
-    terms |= {n: Term(point[n], {n: 1.0}, counts=True) for n in model.file.infected if n in point}
+    terms = {name: TermWithSlopes(value, {}) for name, value in point.items()}
+    terms |= {
+        n: TermWithSlopes(point[n], {n: 1.0}, counts=True)
+        for n in model.file.infected
+        if n in point
+    }
     equations = _of_infection(model, off)
     with np.errstate(all="ignore"):
         return {

@@ -12,7 +12,7 @@ import yaml
 
 from poxfit.errors import InputError
 from poxfit.model.importing.proposal import propose
-from poxfit.model.importing.system import System
+from poxfit.model.importing.system import WrittenSystem
 from poxfit.model.importing.text import read_equations
 from poxfit.model.loading import load_model
 from poxfit.model.model import Model
@@ -70,7 +70,7 @@ def import_model(path: Path) -> Imported:
     return Imported("\n".join(lines) + "\n", model, system.remarks)
 
 
-def _read(path: Path) -> System:
+def _read(path: Path) -> WrittenSystem:
     if not path.is_file():
         raise ValueError("no such file. Check the path.")
     if path.stat().st_size > MOST_BYTES:

@@ -12,7 +12,7 @@ from itertools import chain, combinations, islice
 import numpy as np
 
 from poxfit.model.export.text import written
-from poxfit.model.importing.system import Role, System, Transfer
+from poxfit.model.importing.system import NameHint, Transfer, WrittenSystem
 from poxfit.model.importing.terms import (
     PRIME,
     Fingerprints,
@@ -34,18 +34,18 @@ ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class EquationTerm:
     """A term in the equation of a compartment."""
 
     compartment: str
     term: Term
 
 
-def pair(system: System) -> list[Transfer]:
+def pair(system: WrittenSystem) -> list[Transfer]:
     pairing = _Pairing(system)
     # A running total of cases repeats a term, and must not take it from the people that it counts.
     used = system.states_in(*system.changes.values(), *(flow.rate for flow in system.transfers))
-    people = {n for n in system.initial if n in used or not system.is_named(n, Role.COUNTER)}
+    people = {n for n in system.initial if n in used or not system.is_named(n, NameHint.COUNTER)}
     pairing.match(used)
     for _ in range(MOST_OPENINGS):
         if not pairing.open_all():
@@ -58,15 +58,15 @@ def pair(system: System) -> list[Transfer]:
 
 
 class _Pairing:
-    def __init__(self, system: System):
+    def __init__(self, system: WrittenSystem):
         self.system, self.fingerprint = system, Fingerprints(system)
-        self.moves: list[tuple[str, Entry]] = []  # each gain with its source
-        self.left: list[Entry] = []
+        self.moves: list[tuple[str, EquationTerm]] = []  # each gain with its source
+        self.left: list[EquationTerm] = []
         for name, change in system.changes.items():
             terms = self._with_one_sign(terms_of(change), name)
             if system.discrete:
                 terms = self._less_those_who_stay(terms, named(name))
-            self.left += [Entry(name, term) for term in self._with_net_gains(terms, name)]
+            self.left += [EquationTerm(name, term) for term in self._with_net_gains(terms, name)]
 
     def _with_one_sign(self, terms: list[Term], own: str, depth: int = 0) -> list[Term]:
         """`(beta * S - gamma) * I` is a gain and a loss, and is never one flow."""
@@ -139,7 +139,7 @@ class _Pairing:
             return True
         return False
 
-    def _opened(self, entry: Entry) -> list[Term]:
+    def _opened(self, entry: EquationTerm) -> list[Term]:
         term, derived = entry.term, self.fingerprint.derived
         for is_bracket in (True, False):
             for position, factor in enumerate(term.above):
@@ -148,11 +148,11 @@ class _Pairing:
                     return term.opened(position, derived.get(factor.leaf, factor))
         return [term]
 
-    def _sides(self, takers: Collection[str]) -> tuple[list[Entry], list[Entry]]:
+    def _sides(self, takers: Collection[str]) -> tuple[list[EquationTerm], list[EquationTerm]]:
         gains = [e for e in self.left if e.term.sign > 0 and e.compartment in takers]
         return gains, [e for e in self.left if e.term.sign < 0]
 
-    def _move(self, losses: Collection[Entry], gains: Collection[Entry]) -> None:
+    def _move(self, losses: Collection[EquationTerm], gains: Collection[EquationTerm]) -> None:
         source = next(iter(losses)).compartment
         self.moves += [(source, gain) for gain in gains if gain.compartment != source]
         gone = {*losses, *gains}
@@ -170,7 +170,7 @@ class _Pairing:
             if equal := waiting[sizes[loss]]:
                 self._move([loss], [equal.pop(0)])
 
-        def sums(entries: list[Entry]) -> Iterator[tuple[int, tuple[Entry, ...]]]:
+        def sums(entries: list[EquationTerm]) -> Iterator[tuple[int, tuple[EquationTerm, ...]]]:
             groups = chain(*(combinations(entries, n) for n in range(1, min(len(entries), 8) + 1)))
             for group in chain(islice(groups, MOST_SUMS), [tuple(entries)] if entries else []):
                 yield sum(sizes[entry] for entry in group) % PRIME, group
@@ -203,14 +203,14 @@ class _Pairing:
             if taken:
                 rest = factored([-loss.term, *(-gain.term for gain in taken)])
                 self._move([loss], taken)
-                self.left.append(Entry(loss.compartment, -rest))
+                self.left.append(EquationTerm(loss.compartment, -rest))
                 if total < 1 - ROUNDING:
                     self.system.remarks.append(
                         f"{loss.compartment} loses {written(loss.term.size)}, of which "
                         f"{written(rest.size)} arrives nowhere. Do they die, or is it a slip?"
                     )
 
-    def _share(self, gain: Entry, loss: Entry) -> float | None:
+    def _share(self, gain: EquationTerm, loss: EquationTerm) -> float | None:
         ours, theirs = gain.term, loss.term
         if gain.compartment == loss.compartment or not self.system.states_in(theirs.size):
             return None
@@ -241,12 +241,14 @@ class _Pairing:
             flows.append(Transfer(origin, target, added([total])))
         return sorted(flows, key=lambda flow: (flow.target is None, flow.source is None))
 
-    def _per_person(self, entry: Entry) -> int:
+    def _per_person(self, entry: EquationTerm) -> int:
         return self.fingerprint(Expression("/", (entry.term.size, named(entry.compartment))))
 
     def _background(self) -> set[int]:
         """Rates at which people leave the uninfected too. Deaths from the disease are not these."""
-        infectable = [n for n in self.system.initial if self.system.is_named(n, Role.SUSCEPTIBLE)]
+        infectable = [
+            n for n in self.system.initial if self.system.is_named(n, NameHint.SUSCEPTIBLE)
+        ]
         sources = infectable or list(self.system.initial)[:1]
         own = [e for e in self.left if len(self.system.states_in(e.term.size)) == 1]
         return {self._per_person(entry) for entry in own if entry.compartment in sources}

@@ -6,7 +6,7 @@ from poxfit.model.export.text import as_keys
 from poxfit.model.importing.pairing import pair
 from poxfit.model.importing.roles import Roles, find_roles
 from poxfit.model.importing.scaling import POPULATION, transmission, with_population
-from poxfit.model.importing.system import Role, System, Transfer, unused_name
+from poxfit.model.importing.system import NameHint, Transfer, WrittenSystem, unused_name
 from poxfit.model.spec.equations import needed
 from poxfit.model.spec.formulas.expressions import ONE, Expression
 from poxfit.model.spec.formulas.rewriting import nodes_in
@@ -17,10 +17,14 @@ SPAN = 100  # a parameter may be fitted so many times higher or lower
 FASTEST = 10  # per time unit: a transmission rate may be fitted up to this, however low it starts
 LARGEST_POPULATION = 2e9
 SEEDS = (0.01, 1e5)  # infected at time 0
-_AMONG_INFECTED = {Role.ILL: "onset", Role.ISOLATED: "isolation", Role.IN_HOSPITAL: "admission"}
+_AMONG_INFECTED = {
+    NameHint.ILL: "onset",
+    NameHint.ISOLATED: "isolation",
+    NameHint.IN_HOSPITAL: "admission",
+}
 
 
-def propose(system: System) -> Document:
+def propose(system: WrittenSystem) -> Document:
     """Adds its questions to the system's `remarks`."""
     if system.exported:
         return _as_exported(system)
@@ -71,7 +75,7 @@ def _long_form(entry: object) -> Document:
     return entry if isinstance(entry, dict) else {"value": entry}
 
 
-def _mathematics(system: System, flows: dict[str, Transfer]) -> Document:
+def _mathematics(system: WrittenSystem, flows: dict[str, Transfer]) -> Document:
     def quantities(values: dict[str, Expression]) -> Document:
         return {
             name: {"value": value, "about": system.about[name]} if name in system.about else value
@@ -95,7 +99,7 @@ def _mathematics(system: System, flows: dict[str, Transfer]) -> Document:
     }
 
 
-def _as_exported(system: System) -> Document:
+def _as_exported(system: WrittenSystem) -> Document:
     """The mathematics is the SBML's own, which may have been edited. The rest is as stored."""
     stored = system.exported
     for name in stored.get("totals", {}):
@@ -122,24 +126,26 @@ def _as_exported(system: System) -> Document:
     return stored | keys
 
 
-def _flow_names(system: System, flows: list[Transfer], roles: Roles) -> dict[Transfer, str]:
+def _flow_names(system: WrittenSystem, flows: list[Transfer], roles: Roles) -> dict[Transfer, str]:
     def kind(flow: Transfer) -> str:
         if flow in roles.infections:
             return "infection"
         if not flow.source:
-            return "birth" if system.is_named(flow.target or "", Role.SUSCEPTIBLE) else "entry"
+            return "birth" if system.is_named(flow.target or "", NameHint.SUSCEPTIBLE) else "entry"
         if not flow.target:
             return "exit"
         if flow in roles.deaths:
             return "death"
         if flow.source in roles.infected:
             words = (
-                _AMONG_INFECTED if flow.target in roles.infected else {Role.RECOVERED: "recovery"}
+                _AMONG_INFECTED
+                if flow.target in roles.infected
+                else {NameHint.RECOVERED: "recovery"}
             )
             return next((word for r, word in words.items() if system.is_named(flow.target, r)), "")
-        if system.is_named(flow.source, Role.RECOVERED, Role.VACCINATED):
-            return "waning" if system.is_named(flow.target, Role.SUSCEPTIBLE) else ""
-        return "vaccination" if system.is_named(flow.target, Role.VACCINATED) else ""
+        if system.is_named(flow.source, NameHint.RECOVERED, NameHint.VACCINATED):
+            return "waning" if system.is_named(flow.target, NameHint.SUSCEPTIBLE) else ""
+        return "vaccination" if system.is_named(flow.target, NameHint.VACCINATED) else ""
 
     kinds, names = [kind(flow) for flow in flows], dict[Transfer, str]()
     for flow, word in zip(flows, kinds, strict=True):
@@ -155,7 +161,9 @@ def _flow_names(system: System, flows: list[Transfer], roles: Roles) -> dict[Tra
     return names
 
 
-def _estimated(system: System, flows: list[Transfer], roles: Roles, varied: list[str]) -> list[str]:
+def _estimated(
+    system: WrittenSystem, flows: list[Transfer], roles: Roles, varied: list[str]
+) -> list[str]:
     """Besides transmission: what sets each flow of deaths, and the infected at time 0."""
     uses = {flow: needed(flow.rate, system.definitions) for flow in flows}
     names = []
@@ -167,7 +175,7 @@ def _estimated(system: System, flows: list[Transfer], roles: Roles, varied: list
     return names + [name for name in seeds if system.values[name] > 0 or name == first]
 
 
-def _range(system: System, name: str, is_contact: bool, is_share: bool) -> list[float]:
+def _range(system: WrittenSystem, name: str, is_contact: bool, is_share: bool) -> list[float]:
     """Wide bounds, for when it is estimated."""
     value = system.values[name]
     low, high = value / SPAN, value * SPAN

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from poxfit.model.export.text import written
-from poxfit.model.importing.system import Role, System, Transfer
+from poxfit.model.importing.system import NameHint, Transfer, WrittenSystem
 from poxfit.model.spec.hosts import connected, reachable
 
 FEW = 1e-6  # of the population
@@ -24,7 +24,7 @@ class Roles:
     deaths: list[Transfer]
 
 
-def find_roles(system: System, flows: list[Transfer]) -> Roles:
+def find_roles(system: WrittenSystem, flows: list[Transfer]) -> Roles:
     groups = connected(system.initial, ((flow.source, flow.target) for flow in flows))
     probe = _Probe(system, groups)
     drivers = {flow: probe.drivers(flow) for flow in flows}
@@ -37,7 +37,7 @@ def find_roles(system: System, flows: list[Transfer]) -> Roles:
         if drivers[flow] <= infected and not any({flow.target, *drivers[flow]} <= g for g in groups)
     ]
     alone = {flow.target or "" for flow in onward if {flow.target} in groups}
-    germs = {name for name in alone & infected if not system.is_named(name, Role.ILL)}
+    germs = {name for name in alone & infected if not system.is_named(name, NameHint.ILL)}
     entering = [f for f in flows if f.target in infected - germs and f.source not in infected]
     infections = [flow for flow in entering if flow not in onward]
     # A slip does not cut a population in two.
@@ -57,17 +57,17 @@ def find_roles(system: System, flows: list[Transfer]) -> Roles:
             "Which flows infect? Give them `new_infection: true`, and list the `infected`."
         )
 
-    def into_end(role: Role) -> list[Transfer]:
+    def into_end(role: NameHint) -> list[Transfer]:
         """Into a compartment of this name from which nobody moves on."""
         left = {flow.source for flow in flows if flow.target}
         ends = {n for n in system.initial if n not in left and system.is_named(n, role)}
         return [f for f in flows if f.target in ends and system.states_in(f.rate) & infected & host]
 
-    counted = [flow for flow in into_end(Role.COUNTER) if not flow.source]
+    counted = [flow for flow in into_end(NameHint.COUNTER) if not flow.source]
     counted = [flow for flow in counted if flow.target == counted[0].target]
     ill = _ill(system, infected & host)
     cases = counted or [flow for flow in flows if flow.target in ill and flow.source not in ill]
-    deaths = [flow for flow in into_end(Role.DEAD) if flow.source in {None, *infected}]
+    deaths = [flow for flow in into_end(NameHint.DEAD) if flow.source in {None, *infected}]
     tallies = {flow.target for flow in (*counted, *deaths)}
     system.remarks += _slips(system, drivers, {*germs, *tallies})
 
@@ -79,7 +79,7 @@ def find_roles(system: System, flows: list[Transfer]) -> Roles:
     return Roles(listed(host), by_name, listed(infected), infections, cases, deaths)
 
 
-def _people(system: System, groups: list[set[str]]) -> set[str]:
+def _people(system: WrittenSystem, groups: list[set[str]]) -> set[str]:
     """The groups that are human by a word or a subscript; else all that have susceptibles."""
 
     def having(pattern: str) -> list[set[str]]:
@@ -94,7 +94,7 @@ def _people(system: System, groups: list[set[str]]) -> set[str]:
 class _Probe:
     """Rates at the start of an outbreak, when nearly everyone is in one compartment."""
 
-    def __init__(self, system: System, groups: list[set[str]]):
+    def __init__(self, system: WrittenSystem, groups: list[set[str]]):
         self.system, values = system, system.values
         self.largest = {max(sorted(g), key=values.__getitem__) for g in groups if len(g) > 1}
         self.many = 0.1 * (max(values[name] for name in system.initial) or 1)
@@ -117,7 +117,7 @@ class _Probe:
         return {name for name, rate in zip(others, rates, strict=False) if rate > usual}
 
 
-def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) -> set[str]:
+def _infected(system: WrittenSystem, probe: _Probe, drivers: dict[Transfer, set[str]]) -> set[str]:
     """Those on the way from an infection to passing it on."""
     at_risk = {flow.source for flow in drivers if flow.source and drivers[flow]}
     # Without a source, the susceptible are among a flow's drivers; and births refill them.
@@ -129,7 +129,7 @@ def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) 
     healthy = {
         name
         for name in at_risk
-        if name in probe.largest or system.is_named(name, Role.SUSCEPTIBLE, Role.VACCINATED)
+        if name in probe.largest or system.is_named(name, NameHint.SUSCEPTIBLE, NameHint.VACCINATED)
     }
     onward = [
         (flow.source, flow.target)
@@ -137,7 +137,9 @@ def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) 
         if flow.source not in healthy and (not own or probe.rate(flow, dict.fromkeys(own, 0)) > 0)
     ]
     # A running total may raise a rate too, but nobody leaves it.
-    left = {f.source for f in drivers} | {n for n in system.initial if system.is_named(n, Role.ILL)}
+    left = {f.source for f in drivers} | {
+        n for n in system.initial if system.is_named(n, NameHint.ILL)
+    }
     while True:
         after = reachable({flow.target for flow in contacts if flow.target}, onward)
         infectious = after & left & set().union(*(passing[flow] for flow in contacts))
@@ -147,7 +149,13 @@ def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) 
             break
         contacts = kept
     # The isolated pass nothing on, so they do not change R0, and only their name tells.
-    sick = (Role.LATENT, Role.ILL, Role.ASYMPTOMATIC, Role.ISOLATED, Role.IN_HOSPITAL)
+    sick = (
+        NameHint.LATENT,
+        NameHint.ILL,
+        NameHint.ASYMPTOMATIC,
+        NameHint.ISOLATED,
+        NameHint.IN_HOSPITAL,
+    )
     for name in [*system.initial] * 2:
         sources = {flow.source for flow in drivers if flow.target == name}
         is_left = name in left and name not in at_risk
@@ -156,25 +164,31 @@ def _infected(system: System, probe: _Probe, drivers: dict[Transfer, set[str]]) 
     return infected
 
 
-def _ill(system: System, infected: set[str]) -> set[str]:
-    hidden = {n for n in infected if system.is_named(n, Role.LATENT, Role.ASYMPTOMATIC)}
-    return {n for n in infected if system.is_named(n, Role.ILL)} or infected - hidden or infected
+def _ill(system: WrittenSystem, infected: set[str]) -> set[str]:
+    hidden = {n for n in infected if system.is_named(n, NameHint.LATENT, NameHint.ASYMPTOMATIC)}
+    return (
+        {n for n in infected if system.is_named(n, NameHint.ILL)} or infected - hidden or infected
+    )
 
 
-def _slips(system: System, drivers: dict[Transfer, set[str]], fed: set[str | None]) -> list[str]:
+def _slips(
+    system: WrittenSystem, drivers: dict[Transfer, set[str]], fed: set[str | None]
+) -> list[str]:
     """Terms without a pair that look as if they should have one. Those into `fed` need none."""
 
     def constants(flow: Transfer) -> frozenset[str]:
         return flow.rate.names - system.initial.keys()
 
     exits = [flow for flow in drivers if not flow.target]
-    healthy = [f for f in exits if system.is_named(f.source or "", Role.SUSCEPTIBLE)]
+    healthy = [f for f in exits if system.is_named(f.source or "", NameHint.SUSCEPTIBLE)]
     natural = [constants(flow) for flow in healthy if not drivers[flow]]
     found, exits = [], [flow for flow in exits if constants(flow) not in natural]
     for gain in (flow for flow in drivers if not flow.source and flow.target not in fed):
         if not (sources := drivers[gain] - {gain.target}):
             continue
-        is_birth = len(drivers[gain]) > 1 and system.is_named(gain.target or "", Role.SUSCEPTIBLE)
+        is_birth = len(drivers[gain]) > 1 and system.is_named(
+            gain.target or "", NameHint.SUSCEPTIBLE
+        )
         if is_birth:
             continue
         losses = [flow for flow in exits if flow.source in sources]

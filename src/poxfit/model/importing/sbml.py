@@ -14,7 +14,13 @@ from poxfit.documents import validate
 from poxfit.durations import DAYS
 from poxfit.model.export.sbml import ANNOTATION, NODES
 from poxfit.model.export.text import as_keys
-from poxfit.model.importing.system import REWRITTEN, System, Transfer, split_by_time, unused_name
+from poxfit.model.importing.system import (
+    REWRITTEN,
+    Transfer,
+    WrittenSystem,
+    split_by_time,
+    unused_name,
+)
 from poxfit.model.importing.terms import Term, added, terms_of, without
 from poxfit.model.spec.formulas.expressions import NAME, ONE, ZERO, Expression, named, number, parse
 from poxfit.model.spec.formulas.rewriting import substituted
@@ -32,7 +38,7 @@ _OF_TWO = {
 Scope = Mapping[str, Callable[[], Expression]]
 
 
-def read_sbml(text: str) -> System:
+def read_sbml(text: str) -> WrittenSystem:
     """Raises ValueError with a sentence for the user."""
     if "<!ENTITY" in text:
         raise ValueError("XML entities cannot be imported. Save the file without them.")
@@ -157,7 +163,7 @@ class _Reader:
             return self.formula(own.getBody(), dict(zip(arguments, values, strict=False)))
         return _applied(node, [self.formula(child, scope) for child in children])
 
-    def system(self) -> System:
+    def system(self) -> WrittenSystem:
         model, names, definitions = self.model, self.names, dict(self.starts)
         changes: dict[str, Expression] = {}
         for each in model.initial_assignments:
@@ -189,7 +195,7 @@ class _Reader:
         initial = {name: definitions.pop(name) for name in self.starts if name in states}
         constant, lets = ({}, rules) if exported else split_by_time(rules, initial)
         parameters = {n: each for n, each in (definitions | constant).items() if n not in lets}
-        return System(
+        return WrittenSystem(
             initial,
             parameters,
             lets,

@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 
 from poxfit.model.importing.roles import Roles
-from poxfit.model.importing.system import Role, System, Transfer, unused_name
+from poxfit.model.importing.system import NameHint, Transfer, WrittenSystem, unused_name
 from poxfit.model.spec.equations import in_order, needed
 from poxfit.model.spec.formulas.expressions import Expression, named, number, parse
 
@@ -22,7 +22,7 @@ _CONTACT = r"(?i:beta.*|b_?\d?|R_?0.*|.*transm.*|.*contact.*)"
 
 
 def powers(
-    system: System, degrees: Mapping[Expression, Any], of_compartments: int, likely: str
+    system: WrittenSystem, degrees: Mapping[Expression, Any], of_compartments: int, likely: str
 ) -> dict[str, float] | None:
     """The power of a factor by which to multiply parameters, so that expressions have `degrees`.
 
@@ -71,7 +71,7 @@ def powers(
     return None
 
 
-def transmission(system: System, flows: list[Transfer], roles: Roles) -> list[str]:
+def transmission(system: WrittenSystem, flows: list[Transfer], roles: Roles) -> list[str]:
     """Parameters to which infections of the observed host, and no other flows, are proportional."""
     own = [flow for flow in roles.infections if flow.target in roles.host]
     caught = [flow for flow in own if system.states_in(flow.rate) & set(roles.infected)]
@@ -88,12 +88,14 @@ def transmission(system: System, flows: list[Transfer], roles: Roles) -> list[st
     return [name for name in found if name in used and system.values[name] > 0]
 
 
-def with_population(system: System, flows: Iterable[Transfer], roles: Roles) -> System:
+def with_population(
+    system: WrittenSystem, flows: Iterable[Transfer], roles: Roles
+) -> WrittenSystem:
     """With a parameter `population`. At any value of it, R0 is the source's."""
     taken, values = system.initial | system.definitions, system.values
     sizes = [n for n, e in system.parameters.items() if not e.names and re.fullmatch(_SIZE, n)]
     at_risk = {flow.source for flow in roles.infections}
-    pools = [n for n in roles.host if n in at_risk or system.is_named(n, Role.SUSCEPTIBLE)]
+    pools = [n for n in roles.host if n in at_risk or system.is_named(n, NameHint.SUSCEPTIBLE)]
     # Some papers have no equation for S, and write N - I - R.
     pool = max(pools, key=values.__getitem__, default=None)
     total = float(f"{sum(values[name] for name in (roles.host if pool else sizes[:1])):.15g}")

@@ -9,7 +9,7 @@ from poxfit.model.importing.notation import plain, spelt, with_one_shape
 from poxfit.model.spec.formulas.expressions import NAME, NUMBER
 
 
-class Kind(Enum):
+class StatementKind(Enum):
     DERIVATIVE = auto()
     NEXT = auto()  # of a discrete model
     INITIAL = auto()
@@ -20,7 +20,7 @@ class Kind(Enum):
 @dataclass(frozen=True)
 class Statement:
     line: int
-    kind: Kind
+    kind: StatementKind
     name: str
     right: str
     arguments: tuple[str, ...] = ()
@@ -36,15 +36,15 @@ _X = rf"(?P<name>{NAME})"
 _OF_T = r"(?:\(t\))?"
 # Left sides, without their spaces. The first that matches holds.
 _FORMS = (
-    (Kind.DERIVATIVE, rf"\(*d\(?{_X}{_OF_T}\)*/\(?dt\)*"),
-    (Kind.DERIVATIVE, rf"\(*d\)?/\(?dt\)*\(?{_X}{_OF_T}\)?"),
-    (Kind.DERIVATIVE, rf"{_X}(?:'{_OF_T}|\(t\)')"),
-    (Kind.DERIVATIVE, rf"d(?P<name>{NAME}?)_?dt"),
-    (Kind.DERIVATIVE, rf"(?:deriv|diff)\({_X}(?:,t)?\)"),
-    (Kind.NEXT, rf"{_X}(?:\^?\(?\+\)?|[(\[](?P<arguments>[a-z])\+1[)\]])"),
-    (Kind.INITIAL, rf"{_X}[(\[](?:0|t_?0)[)\]]"),
-    (Kind.INITIAL, rf"init(?:ial)?\({_X}\)"),
-    (Kind.DEFINITION, rf"{_X}(?:\((?P<arguments>{NAME}(?:,{NAME})*)\))?"),
+    (StatementKind.DERIVATIVE, rf"\(*d\(?{_X}{_OF_T}\)*/\(?dt\)*"),
+    (StatementKind.DERIVATIVE, rf"\(*d\)?/\(?dt\)*\(?{_X}{_OF_T}\)?"),
+    (StatementKind.DERIVATIVE, rf"{_X}(?:'{_OF_T}|\(t\)')"),
+    (StatementKind.DERIVATIVE, rf"d(?P<name>{NAME}?)_?dt"),
+    (StatementKind.DERIVATIVE, rf"(?:deriv|diff)\({_X}(?:,t)?\)"),
+    (StatementKind.NEXT, rf"{_X}(?:\^?\(?\+\)?|[(\[](?P<arguments>[a-z])\+1[)\]])"),
+    (StatementKind.INITIAL, rf"{_X}[(\[](?:0|t_?0)[)\]]"),
+    (StatementKind.INITIAL, rf"init(?:ial)?\({_X}\)"),
+    (StatementKind.DEFINITION, rf"{_X}(?:\((?P<arguments>{NAME}(?:,{NAME})*)\))?"),
 )
 _REFUSED = {
     "a second derivative cannot be imported. Write it as two equations": r"''|^\(*d\^\(?2",
@@ -126,12 +126,12 @@ def _statements(line: int, piece: str, comment: str) -> Iterator[Statement]:
     if not lefts and (row := re.fullmatch(_TABLE_ROW, piece)) and _is_symbol(row[1]):
         lefts, right = [row[1]], row[2]
     if not lefts and (piece or comment):
-        yield Statement(line, Kind.PROSE, "", piece, comment=comment)
+        yield Statement(line, StatementKind.PROSE, "", piece, comment=comment)
     for left in lefts:
         # A heading may come first, as in `Initial values: S(0) = 990`.
         packed = re.sub(r"\s", "", left.rpartition(":")[2])
         forms = ((kind, re.fullmatch(form, packed)) for kind, form in _FORMS)
-        kind, found = next((each for each in forms if each[1]), (Kind.PROSE, None))
+        kind, found = next((each for each in forms if each[1]), (StatementKind.PROSE, None))
         if found is None or re.search(r"\w{2}\s+\w{2}", left.rpartition(":")[2].replace("dt", "")):
             cure = "Write dS/dt, S', S(0) or a name there"
             problem = next((why for why, sign in _REFUSED.items() if re.search(sign, packed)), "")
@@ -150,7 +150,9 @@ def _is_symbol(word: str) -> bool:
 def _with_plain_numbers(found: list[Statement]) -> list[Statement]:
     """Without separators of thousands, decimal commas, `× 10-4` or percentages."""
     # In min(1,200) a comma is no part of a number.
-    sides = [e for e in found if e.kind is not Kind.PROSE and not re.search(_LISTS, e.right)]
+    sides = [
+        e for e in found if e.kind is not StatementKind.PROSE and not re.search(_LISTS, e.right)
+    ]
     has_commas = any(re.search(_DECIMAL_COMMA, re.sub(_GROUPED, "", e.right)) for e in sides)
     has_points = any(re.search(r"\d\.\d|\d,\d{3},\d{3}", each.right) for each in sides)
 
@@ -169,4 +171,4 @@ def _with_plain_numbers(found: list[Statement]) -> list[Statement]:
         right = re.sub(r"^10(-\d\d?)$", r"1e\1", right)  # a PDF loses the raised power
         return replace(each, right=re.sub(rf"({NUMBER}) ?%", r"(\1/100)", right))
 
-    return [each if each.kind is Kind.PROSE else cleaned(each) for each in found]
+    return [each if each.kind is StatementKind.PROSE else cleaned(each) for each in found]

@@ -22,7 +22,7 @@ REWRITTEN = {
 }
 
 
-class Role(Enum):
+class NameHint(Enum):
     """What a name suggests, where the equations cannot decide: the usual letters and word stems."""
 
     SUSCEPTIBLE = "S", "sus"
@@ -48,7 +48,7 @@ class Transfer:
 
 
 @dataclass
-class System:
+class WrittenSystem:
     initial: dict[str, Expression]
     parameters: dict[str, Expression]  # in which a compartment stands for its initial value
     lets: dict[str, Expression]
@@ -89,12 +89,12 @@ class System:
         """The compartments that they depend on, directly or through `lets`."""
         return frozenset().union(*(self._states.get(n, ()) for e in expressions for n in e.names))
 
-    def is_named(self, name: str, *roles: Role) -> bool:
+    def is_named(self, name: str, *roles: NameHint) -> bool:
         """`S`, `Sh`, `S_2` and `susceptible` name the susceptible. A word overrules a letter."""
         if re.fullmatch(r"I_?[aA]", name) and "I" not in self.initial:
             name = "A"
         words = f"{name} {self.about.get(name, '')}".lower().replace("_", " ")
-        starts = {role: re.search(rf"\b(?:{role.value[1]})", words) for role in Role}
+        starts = {role: re.search(rf"\b(?:{role.value[1]})", words) for role in NameHint}
         if found := {role: start.start() for role, start in starts.items() if start}:
             return min(found, key=found.__getitem__) in roles
         is_letter = re.fullmatch(r"[A-Za-z]([A-Za-z]?\d*|_\w+)", name)

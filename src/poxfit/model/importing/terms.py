@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Any
 
-from poxfit.model.importing.system import System
+from poxfit.model.importing.system import WrittenSystem
 from poxfit.model.spec.equations import in_order
 from poxfit.model.spec.formulas.expressions import NUMERIC, ONE, ZERO, Expression
 
@@ -169,7 +169,7 @@ class Fingerprints:
     happen to have the same value stay apart, and no small term is lost to rounding.
     """
 
-    def __init__(self, system: System):
+    def __init__(self, system: WrittenSystem):
         self._point = {name: _hashed(name) for name in ("t", *system.initial, *system.parameters)}
         derived = {
             name: value

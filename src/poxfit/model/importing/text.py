@@ -6,8 +6,8 @@ from dataclasses import replace
 from poxfit.durations import DAYS
 from poxfit.errors import suggest
 from poxfit.model.importing.formulas import Vocabulary, read_formula
-from poxfit.model.importing.statements import Kind, LineError, Statement, statements
-from poxfit.model.importing.system import RESERVED, System, split_by_time, unused_name
+from poxfit.model.importing.statements import LineError, Statement, StatementKind, statements
+from poxfit.model.importing.system import RESERVED, WrittenSystem, split_by_time, unused_name
 from poxfit.model.spec.equations import needed
 from poxfit.model.spec.formulas.expressions import MAX_LENGTH, NAME, ZERO, Expression, named
 from poxfit.model.spec.formulas.rewriting import names_in, substituted
@@ -20,13 +20,17 @@ _TRAILING_UNIT = (
 _STATED_UNIT = rf"(?i)\b(?:time|t)(?:[ _]unit)?(?: is)?(?: measured)?(?: in|:)? {_UNIT}\b"
 
 
-def read_equations(text: str) -> System:
+def read_equations(text: str) -> WrittenSystem:
     """Raises ValueError with a sentence for the user."""
     found = statements(text)
-    prose = [each for each in found if each.kind is Kind.PROSE]
+    prose = [each for each in found if each.kind is StatementKind.PROSE]
     stated = [each for each in found if each.name == "time_unit"]
-    found = [each for each in found if each.kind is not Kind.PROSE and each.name != "time_unit"]
-    equations = [each for each in found if each.kind in (Kind.DERIVATIVE, Kind.NEXT)]
+    found = [
+        each for each in found if each.kind is not StatementKind.PROSE and each.name != "time_unit"
+    ]
+    equations = [
+        each for each in found if each.kind in (StatementKind.DERIVATIVE, StatementKind.NEXT)
+    ]
     compartments = [each.name for each in equations]
     # `S = 990` can only be where S starts.
     found = [_as_initial(each) if each.name in compartments else each for each in found]
@@ -34,7 +38,9 @@ def read_equations(text: str) -> System:
     vocabulary = Vocabulary(
         names={each.name for each in found},
         timed={*compartments, *(each.name for each in found if each.arguments == ("t",))},
-        arguments={each.name: each.arguments for each in found if each.kind is Kind.DEFINITION},
+        arguments={
+            each.name: each.arguments for each in found if each.kind is StatementKind.DEFINITION
+        },
         index=next((each.arguments[0] for each in equations if each.arguments), "t"),
     )
     remarks = _skipped(prose, vocabulary)
@@ -43,8 +49,8 @@ def read_equations(text: str) -> System:
     read = {each: _formula(each, vocabulary) for each in found}
     _require_values(read, vocabulary)
     changes = {each.name: read[each] for each in read if each.kind is equations[0].kind}
-    definitions = {each.name: read[each] for each in read if each.kind is Kind.DEFINITION}
-    initial = {each.name: read[each] for each in read if each.kind is Kind.INITIAL}
+    definitions = {each.name: read[each] for each in read if each.kind is StatementKind.DEFINITION}
+    initial = {each.name: read[each] for each in read if each.kind is StatementKind.INITIAL}
     initial = _initial_values(compartments, initial, definitions, changes, remarks)
     if vocabulary.products:
         words = ", ".join(f"{word} as {names}" for word, names in vocabulary.products.items())
@@ -57,12 +63,12 @@ def read_equations(text: str) -> System:
     for name in sorted(in_rates & starts.keys()):
         held[name] = named(unused_name(f"{name[:-3]}_0", vocabulary.names))
         parameters[held[name].leaf] = starts[name]
-    return System(
+    return WrittenSystem(
         initial=substituted(initial, starts),
         parameters=substituted(parameters, starts),
         lets=substituted(lets, held),
         changes=substituted(changes, held),
-        discrete=equations[0].kind is Kind.NEXT,
+        discrete=equations[0].kind is StatementKind.NEXT,
         time_unit=time_unit,
         title="" if any(each.line == 1 for each in found + stated) else _title(text),
         about={each.name: each.comment for each in found if each.comment},
@@ -76,13 +82,13 @@ def _title(text: str) -> str:
 
 
 def _as_initial(each: Statement) -> Statement:
-    if each.kind is not Kind.DEFINITION:
+    if each.kind is not StatementKind.DEFINITION:
         return each
     if each.arguments or (re.search(r"(?<![\d.])[^\W\d]", each.right) and "+" in each.right):
         raise LineError(
             each.line, f"{each.name} also has a derivative. Keep one, or write {each.name}(0) here."
         )
-    return replace(each, kind=Kind.INITIAL)
+    return replace(each, kind=StatementKind.INITIAL)
 
 
 def _check_statements(found: list[Statement], equations: list[Statement]) -> None:
@@ -91,7 +97,7 @@ def _check_statements(found: list[Statement], equations: list[Statement]) -> Non
     compartments = [each.name for each in equations]
     lines: dict[tuple[str, bool], int] = {}
     for each in found:
-        key = each.name, each.kind is Kind.INITIAL
+        key = each.name, each.kind is StatementKind.INITIAL
         if key in lines:
             raise LineError(
                 each.line, f"{each.name} is given twice (first on line {lines[key]}). Keep one."
@@ -99,11 +105,14 @@ def _check_statements(found: list[Statement], equations: list[Statement]) -> Non
         lines[key] = each.line
         if each.name in RESERVED:
             raise LineError(each.line, f"`{each.name}` is the time or a function. Rename it.")
-        if each.kind is Kind.INITIAL and each.name not in compartments:
+        if each.kind is StatementKind.INITIAL and each.name not in compartments:
             raise LineError(
                 each.line, f"{each.name} has no equation. {suggest(each.name, compartments)}"
             )
-        if each.kind in (Kind.DERIVATIVE, Kind.NEXT) and each.kind is not equations[0].kind:
+        if (
+            each.kind in (StatementKind.DERIVATIVE, StatementKind.NEXT)
+            and each.kind is not equations[0].kind
+        ):
             raise LineError(each.line, "derivatives and steps are mixed. Use one kind.")
         if len(each.right) > 4 * MAX_LENGTH:
             raise LineError(each.line, "it is too long. Name its parts on lines of their own.")
@@ -189,7 +198,11 @@ def _require_values(read: dict[Statement, Expression], vocabulary: Vocabulary) -
     cure = f"Add a line for each, like `{first} = 0.5`."
     if re.fullmatch(r"N(_?\w)?", first):
         cure = f"Add `{first} = ` with the sum of its compartments, or with a number."
-    spare = [each.name for each in read if each.kind is Kind.DEFINITION and each.name not in used]
+    spare = [
+        each.name
+        for each in read
+        if each.kind is StatementKind.DEFINITION and each.name not in used
+    ]
     if spare:
         cure += f" Nothing uses {', '.join(spare[:10])}: is that a misspelling?"
     listed = ", ".join(f"{name} (line {line})" for name, line in list(missing.items())[:40])

@@ -28,7 +28,7 @@ _KINDS = re.compile(
 )
 
 
-class Shape(NamedTuple):
+class Feature(NamedTuple):
     names: dict[str, str]  # by property
     rings: list[np.ndarray]  # each (point, 2)
 
@@ -76,11 +76,11 @@ def _finder(places: Mapping[str, str], on_map: Iterable[str] = ()) -> Callable[[
     return lambda name: whole.get(identity(name)) or short.get(bare(name))
 
 
-def _read(path: Path) -> list[Shape]:
+def _read(path: Path) -> list[Feature]:
     try:
         document = json.loads(path.read_bytes())
         features = [document] if document["type"] == "Feature" else document["features"]
-        shapes = [Shape(_names(each), list(_rings(each["geometry"]))) for each in features]
+        shapes = [Feature(_names(each), list(_rings(each["geometry"]))) for each in features]
     except OSError as error:
         raise InputError(f"map: {path}: {error.strerror}. Give a GeoJSON file's path.") from None
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError):
@@ -112,7 +112,7 @@ def _rings(geometry: Mapping[str, Any] | None) -> Iterator[np.ndarray]:
             yield found
 
 
-def _projected(shapes: list[Shape]) -> tuple[int, int, list[Shape]]:
+def _projected(shapes: list[Feature]) -> tuple[int, int, list[Feature]]:
     """The width, the height and the shapes in whole numbers, with north up."""
     rings = [ring for shape in shapes for ring in shape.rings]
     x, y = np.vstack(rings).T
@@ -129,7 +129,7 @@ def _projected(shapes: list[Shape]) -> tuple[int, int, list[Shape]]:
             break
     width, height = np.maximum(np.vstack(rounded).max(axis=0), 1).tolist()
     left = iter(rounded)
-    return width, height, [Shape(each.names, [next(left) for _ in each.rings]) for each in shapes]
+    return width, height, [Feature(each.names, [next(left) for _ in each.rings]) for each in shapes]
 
 
 def _on_grid(ring: np.ndarray, grid: int) -> np.ndarray:

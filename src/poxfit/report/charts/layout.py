@@ -16,7 +16,7 @@ SMALL = 7  # the size of a note's letters
 
 
 @dataclass
-class Layout(Drawing):
+class SheetLayout(Drawing):
     width: float
     height: float = EDGE
     plots: list[tuple[Chart, Point, Point]] = field(default_factory=list)  # with corner and size
@@ -74,8 +74,8 @@ class Layout(Drawing):
         self.labels += (label._replace(at=place(*label.at)) for label in chart.labels)
 
 
-def laid_out(sheet: Sheet, draws_plots: bool = True) -> Layout:
-    layout = Layout(sheet.width)
+def laid_out(sheet: Sheet, draws_plots: bool = True) -> SheetLayout:
+    layout = SheetLayout(sheet.width)
     layout.write(sheet.title, sheet.title_size, bold=True)
     layout.write(sheet.warning, 8, RED)
     columns = min(sheet.columns, len(sheet.panels))

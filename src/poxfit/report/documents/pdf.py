@@ -8,7 +8,17 @@ from fpdf import FPDF, FontFace
 
 from poxfit.language import language
 from poxfit.report import fonts
-from poxfit.report.blocks import Block, Brief, Fact, Facts, Table, Text, Tone, readable, unbroken
+from poxfit.report.blocks import (
+    Block,
+    Brief,
+    Fact,
+    Facts,
+    TableBlock,
+    Text,
+    Tone,
+    readable,
+    unbroken,
+)
 from poxfit.report.charts.chart import Chart
 from poxfit.report.charts.colours import BLUE, GREY, INK, PALE_GREY, QUIET, WHITE
 from poxfit.report.charts.layout import laid_out
@@ -93,7 +103,7 @@ class _Sheets(FPDF):
                 abreast = 4 if len(part.facts) in (4, 7, 8) else 3  # so that none is left alone
                 for first in range(0, len(part.facts), abreast):
                     self._facts(part.facts[first : first + abreast], self.epw / abreast)
-            case Table():
+            case TableBlock():
                 self._table(part)
             case Chart():
                 self._chart(part)
@@ -137,7 +147,7 @@ class _Sheets(FPDF):
             self.line(MARGIN + index * width, top, MARGIN + index * width, bottom)
         self.set_y(bottom + 4 * self.scale)
 
-    def _table(self, block: Table) -> None:
+    def _table(self, block: TableBlock) -> None:
         rows = [block.head, *block.rows]
         self._pen("".join(cell for row in rows for cell in row), 8 / max(self.scale, 1))
         self.set_draw_color(PALE_GREY)

@@ -12,7 +12,7 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from poxfit.language import language
-from poxfit.report.blocks import Block, Brief, Facts, Table, Text, Tone, readable, unbroken
+from poxfit.report.blocks import Block, Brief, Facts, TableBlock, Text, Tone, readable, unbroken
 from poxfit.report.charts.chart import Chart
 from poxfit.report.charts.png import png
 from poxfit.report.wording import named
@@ -79,14 +79,14 @@ def _add(document: Document, part: Block, nested: bool) -> None:
                 words = f"{fact.label} {fact.value}" if fact.label.endswith("?") else words
                 line.add_run(readable(words)).bold = True
                 line.add_run(readable(f" – {fact.detail}" if fact.detail else ""))
-        case Table():
+        case TableBlock():
             _table(document, part)
         case Chart():
             picture = document.add_picture(io.BytesIO(png(part.sheet())), width=WIDTH)
             picture._inline.docPr.set("descr", readable(part.alt))  # python-docx has no other way
 
 
-def _table(document: Document, block: Table) -> None:
+def _table(document: Document, block: TableBlock) -> None:
     table = document.add_table(0, len(block.head), "Table Grid")
     table.autofit = False
     for column, share in zip(table.columns, block.shares(), strict=True):

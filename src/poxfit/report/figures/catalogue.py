@@ -18,7 +18,7 @@ from poxfit.report.sections import doses
 HEIGHT = 150  # points, of a chart of the brief
 
 
-class Entry(NamedTuple):
+class FigureEntry(NamedTuple):
     stage: str  # whose result it shows
     draw: Callable[[Results], Sheet | None]  # None if its table has nothing to say
 
@@ -45,26 +45,26 @@ def _allocation(results: Results) -> Sheet | None:
 
 # By file name.
 FIGURES = {
-    "fit": Entry("fit", fit.fit),
-    "nowcast": Entry("incidence", _nowcast),
-    "rt": Entry("fit", fit.rt),
-    "forecast": Entry("incidence", _forecast),
-    "forecast_series": Entry("fit", fit.forecast_series),
-    "backtest": Entry("backtest", fit.backtest),
-    "profiles": Entry("fit", parameters.profiles),
-    "priors": Entry("fit", parameters.priors),
-    "pairs": Entry("fit", parameters.pairs),
-    "scenarios": Entry("scenarios", scenarios.curves),
-    "averted": Entry("scenarios", scenarios.averted),
-    "cost_effect": Entry("scenarios", scenarios.cost_effect),
-    "effort_by_start": Entry("scenarios", scenarios.effort_by_start),
-    "capacity": Entry("capacity", scenarios.capacity),
-    "allocation": Entry("allocate", _allocation),
-    "prcc": Entry("sensitivity", sensitivity.prcc),
-    "prcc_over_time": Entry("sensitivity", sensitivity.prcc_over_time),
-    "sobol": Entry("sensitivity", sensitivity.sobol),
-    "r0_contour": Entry("sensitivity", sensitivity.r0_contour),
-    "flows": Entry("fit", lambda it: flows(as_shown(it.model, it.fitted_values))),
+    "fit": FigureEntry("fit", fit.fit),
+    "nowcast": FigureEntry("incidence", _nowcast),
+    "rt": FigureEntry("fit", fit.rt),
+    "forecast": FigureEntry("incidence", _forecast),
+    "forecast_series": FigureEntry("fit", fit.forecast_series),
+    "backtest": FigureEntry("backtest", fit.backtest),
+    "profiles": FigureEntry("fit", parameters.profiles),
+    "priors": FigureEntry("fit", parameters.priors),
+    "pairs": FigureEntry("fit", parameters.pairs),
+    "scenarios": FigureEntry("scenarios", scenarios.curves),
+    "averted": FigureEntry("scenarios", scenarios.averted),
+    "cost_effect": FigureEntry("scenarios", scenarios.cost_effect),
+    "effort_by_start": FigureEntry("scenarios", scenarios.effort_by_start),
+    "capacity": FigureEntry("capacity", scenarios.capacity),
+    "allocation": FigureEntry("allocate", _allocation),
+    "prcc": FigureEntry("sensitivity", sensitivity.prcc),
+    "prcc_over_time": FigureEntry("sensitivity", sensitivity.prcc_over_time),
+    "sobol": FigureEntry("sensitivity", sensitivity.sobol),
+    "r0_contour": FigureEntry("sensitivity", sensitivity.r0_contour),
+    "flows": FigureEntry("fit", lambda it: flows(as_shown(it.model, it.fitted_values))),
 }
 ACROSS_PLACES = ("allocation",)  # the page draws these itself
 

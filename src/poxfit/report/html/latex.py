@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from poxfit.phrases import printable
-from poxfit.report.blocks import Table
+from poxfit.report.blocks import TableBlock
 
 WIDEST = 40  # letters: a longer cell wraps, and gains its column no more room
 _ESCAPES = str.maketrans(
@@ -14,7 +14,7 @@ _ESCAPES = str.maketrans(
 )
 
 
-def longtable(table: Table) -> str:
+def longtable(table: TableBlock) -> str:
     widths = [max(map(len, column)) for column in zip(table.head, *table.rows, strict=True)]
     shares = [min(width, WIDEST) for width in widths]
     columns = "".join(

@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 from poxfit.language import fill, spaced, term, translated
 from poxfit.notices import Notice, sentence
 from poxfit.report import wording
-from poxfit.report.blocks import INTERVAL, Block, Section, left_to_right
+from poxfit.report.blocks import INTERVAL, Block, BriefSection, left_to_right
 from poxfit.report.charts.svg import stretching
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -23,7 +23,7 @@ STYLE = (TEMPLATES / "sections.css").read_text(encoding="utf-8")  # for all with
 SCRIPT = (TEMPLATES / "sections.js").read_text(encoding="utf-8")
 
 
-def sections_html(sections: Sequence[Section]) -> Markup:
+def sections_html(sections: Sequence[BriefSection]) -> Markup:
     return Markup("").join(map(_macro("section"), sections))
 
 

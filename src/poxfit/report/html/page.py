@@ -16,7 +16,7 @@ from poxfit.model.analysis.idle import as_shown
 from poxfit.model.export.typeset import derived_mathml, equations_mathml, reports_mathml
 from poxfit.model.model import Model
 from poxfit.report import wording
-from poxfit.report.blocks import Block, Table, Text, Tone
+from poxfit.report.blocks import Block, TableBlock, Text, Tone
 from poxfit.report.charts.svg import svg
 from poxfit.report.figures.drawing.images import Image
 from poxfit.report.figures.flows import flows
@@ -119,7 +119,9 @@ def short_summary(every: Sequence[Results]) -> str:
             note = wording.plain(skipped) if skipped else " ".join(each.errors)
             cases, last = wording.number(counts.total()), wording.day(counts.last_report)
             rows.append([each.place, cases, last, note])
-        blocks.append(Table([say("Place"), say("Cases"), say("Counts up to"), say("Note")], rows))
+        blocks.append(
+            TableBlock([say("Place"), say("Cases"), say("Counts up to"), say("Note")], rows)
+        )
         blocks.append(Text(say("There are {n:,} in `places`.", n=len(every)), Tone.NOTE))
     return f'<style>{STYLE}</style><div class="poxfit">{blocks_html(blocks)}</div>'
 

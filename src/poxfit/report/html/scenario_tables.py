@@ -8,7 +8,7 @@ from poxfit.interventions.settings import BASELINE
 from poxfit.language import local_number, say, spaced, term
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.report import wording
-from poxfit.report.blocks import Table
+from poxfit.report.blocks import TableBlock
 from poxfit.report.results import Results
 from poxfit.report.sections import beds
 from poxfit.report.wording import MISSING, chance, day, number, percent
@@ -23,9 +23,9 @@ def amount(row: pd.Series, column: str) -> str:
     return wording.estimate(*row[interval_columns(column)])
 
 
-def scenarios(results: Results) -> Table:
+def scenarios(results: Results) -> TableBlock:
     if (table := results.table("scenarios")).empty:
-        return Table()
+        return TableBlock()
     result, summary = results.scenarios, results.table("scenario_summary")
     outcomes = [result.outcome or "", *STANDARD_SERIES]
     averted = {
@@ -34,7 +34,7 @@ def scenarios(results: Results) -> Table:
     }
     over = say("Chance that it is over by {day}", day=day(result.horizon, short=True))
     compared, may_end = summary["chance_best"].count() > 1, summary["chance_ended"].max() > 0
-    return Table.of(
+    return TableBlock.of(
         {
             say("Scenario"): spaced(row["scenario"]),
             say("From"): day(row["from"], short=True),
@@ -49,11 +49,11 @@ def scenarios(results: Results) -> Table:
     )
 
 
-def outlooks(results: Results) -> Table:
+def outlooks(results: Results) -> TableBlock:
     result = results.scenarios
     table = results.rows("scenario_outlooks", outcome=result.outcome)
     if table.empty or result.has(ScenarioCode.OUTLOOKS_AGREE) or results.horizon <= results.end:
-        return Table()
+        return TableBlock()
     heads = {
         "continues": say("If spread continues"),
         "slows": say("If it slows"),
@@ -65,16 +65,18 @@ def outlooks(results: Results) -> Table:
         if name == BASELINE:
             words, column = say("Still to come with no new measure"), "to_come"
         rows.append([words, *(people(row, column) for _, row in own.iterrows())])
-    return Table([say("Cases"), *(heads[outlook] for outlook in table["outlook"].unique())], rows)
+    return TableBlock(
+        [say("Cases"), *(heads[outlook] for outlook in table["outlook"].unique())], rows
+    )
 
 
-def by_level(results: Results) -> Table:
+def by_level(results: Results) -> TableBlock:
     table, parts = results.table("scenarios"), results.model.stratification.parts
     cells: dict[tuple[str, str], dict[str, str]] = {}
     for _, row in table.iterrows():
         if (part := parts.get(row["outcome"])) and row["scenario"] != BASELINE:
             cells.setdefault((row["scenario"], part.label), {})[part.series] = people(row)
-    return Table.of(
+    return TableBlock.of(
         {
             say("Scenario"): spaced(name),
             say("Group"): level,
@@ -99,10 +101,10 @@ def _effort(row: pd.Series) -> str:
     return wording.with_range(rounded, unit) if is_share else wording.with_range(rounded) + unit
 
 
-def least_effort(results: Results) -> Table:
+def least_effort(results: Results) -> TableBlock:
     table = results.table("least_effort")
     if table.empty:
-        return Table()
+        return TableBlock()
     moments = table.drop_duplicates("when")
     head = [
         say("On {day} (R {r:.2f})", day=day(row.date, short=True), r=row.r)
@@ -112,11 +114,11 @@ def least_effort(results: Results) -> Table:
         [spaced(str(lever)), *(_effort(row) for _, row in own.iterrows())]
         for lever, own in table.groupby("lever", sort=False)
     ]
-    return Table([say("Lever"), *head], rows)
+    return TableBlock([say("Lever"), *head], rows)
 
 
-def capacity(results: Results) -> Table:
-    return Table.of(
+def capacity(results: Results) -> TableBlock:
+    return TableBlock.of(
         {
             say("Series"): spaced(row["series"]),
             say("Scenario"): spaced(row["scenario"]),

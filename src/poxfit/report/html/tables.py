@@ -7,23 +7,23 @@ from poxfit.incidence.skill import Backtest
 from poxfit.incidence.summaries import COMING
 from poxfit.language import local_number, say, spaced, term, translated
 from poxfit.report import wording
-from poxfit.report.blocks import Cell, Table
+from poxfit.report.blocks import Cell, TableBlock
 from poxfit.report.results import Results
 from poxfit.report.wording import day, estimate, number, people, percent, share
 
 MOST_PAST = 8  # rows; the downloads hold the rest
 
 
-def goodness(results: Results) -> Table:
+def goodness(results: Results) -> TableBlock:
     rows = [
         [term(series), wording.r_squared(r2.per_period), wording.r_squared(r2.cumulative)]
         for series, r2 in results.fit.r2.items()
         if r2.per_period is not None or r2.cumulative is not None
     ]
-    return Table([say("Series"), say("R² per period"), say("R² on running totals")], rows)
+    return TableBlock([say("Series"), say("R² per period"), say("R² on running totals")], rows)
 
 
-def rivals(summary: pd.DataFrame) -> list[Table]:
+def rivals(summary: pd.DataFrame) -> list[TableBlock]:
     """For each set of fits to the same counts, the lowest AIC first."""
     compared = summary.dropna(subset="delta_aic").sort_values("delta_aic", kind="stable")
     groups: dict[str, list[dict[str, str]]] = {}
@@ -40,10 +40,10 @@ def rivals(summary: pd.DataFrame) -> list[Table]:
                 say("Not for decisions"): translated(row.disqualified),
             }
         )
-    return [Table.of(groups[fits]) for fits in sorted(groups)]
+    return [TableBlock.of(groups[fits]) for fits in sorted(groups)]
 
 
-def meanings(results: Results) -> Table:
+def meanings(results: Results) -> TableBlock:
     """What each series counts, if there is more than cases and deaths to tell apart."""
     parts, rows = results.model.stratification.parts, []
     fitted = [name for name in results.table("fitted")["series"].unique() if name not in parts]
@@ -53,11 +53,11 @@ def meanings(results: Results) -> Table:
         is_level = results.is_level(name)
         how = say("there on a period's last day") if is_level else say("new in each period")
         rows.append([f"`{name}`", results.counted_by(name), how, span])
-    return Table([say("Series"), say("What it counts"), say("How"), say("Counts from")], rows)
+    return TableBlock([say("Series"), say("What it counts"), say("How"), say("Counts from")], rows)
 
 
-def levels(results: Results) -> Table:
-    return Table.of(
+def levels(results: Results) -> TableBlock:
+    return TableBlock.of(
         {
             say("Series"): spaced(row.series),
             say("Group"): row.level if row.stratum else say("all"),
@@ -71,26 +71,26 @@ def levels(results: Results) -> Table:
     )
 
 
-def forecast(results: Results) -> Table:
+def forecast(results: Results) -> TableBlock:
     if not (results.situation and results.situation.coming):
-        return Table()
+        return TableBlock()
     ahead = results.rows("incidence", status=COMING)
     rows = [[day(row.end), people(row.value, row.low, row.high)] for row in ahead.itertuples()]
-    return Table([say("Period ending"), say("Reported cases (95% range)")], rows)
+    return TableBlock([say("Period ending"), say("Reported cases (95% range)")], rows)
 
 
-def forecast_series(results: Results) -> Table:
+def forecast_series(results: Results) -> TableBlock:
     ends, rows = [], []
     for name, own in results.other_forecasts().items():
         ends = [day(end, short=True) for end in own["end"]]
         counts = (people(row.value, row.low, row.high) for row in own.itertuples())
         rows.append([wording.capital(results.counted_by(name)), *counts])
-    return Table([say("Period ending"), *ends], rows)
+    return TableBlock([say("Period ending"), *ends], rows)
 
 
-def skill(results: Results) -> Table:
+def skill(results: Results) -> TableBlock:
     if not results.done("backtest"):
-        return Table()
+        return TableBlock()
     found = results.of("backtest", Backtest)
     rows = [
         [name, number(error, 2), percent(coverage)]
@@ -100,7 +100,9 @@ def skill(results: Results) -> Table:
         )
         if error is not None
     ]
-    return Table([say("Forecast"), say("Back-test error"), say("Counts in its 90% ranges")], rows)
+    return TableBlock(
+        [say("Forecast"), say("Back-test error"), say("Counts in its 90% ranges")], rows
+    )
 
 
 def turning_day(results: Results) -> str:
@@ -113,10 +115,10 @@ def turning_day(results: Results) -> str:
     return say("{day} (between {first} and {last})", day=best, first=first, last=last)
 
 
-def parameters(results: Results) -> Table:
+def parameters(results: Results) -> TableBlock:
     """What was estimated comes first."""
     entries = sorted(results.fit.parameters.items(), key=lambda e: e[1].status == "fixed")
-    return Table.of(
+    return TableBlock.of(
         {
             say("Parameter"): name,
             say("Value (95% interval)"): estimate(entry.value, entry.low, entry.high),
@@ -136,10 +138,10 @@ def _fitted_on(stamp: str) -> str:
     return day(stamp[:10], short=True) if stamp else say("now")
 
 
-def earlier_fits(results: Results) -> Table:
+def earlier_fits(results: Results) -> TableBlock:
     table = results.table("estimate_history")
     if table.empty or table["record"].nunique() < 2:
-        return Table()
+        return TableBlock()
     rows = []
     for record in table["record"].unique()[::-1][:MOST_PAST]:
         own = table[table["record"] == record]
@@ -147,12 +149,12 @@ def earlier_fits(results: Results) -> Table:
         both = numbers.reindex(["r0", "rt"])[["value", "low", "high"]].to_numpy()
         cells = [_fitted_on(first["fitted_at"]), day(first["end"], True), number(first["cases"])]
         rows.append(cells + [wording.reproduction(*each) for each in both])
-    return Table([say("Fitted"), say("Data to"), say("Cases"), "R0", "Rt"], rows)
+    return TableBlock([say("Fitted"), say("Data to"), say("Cases"), "R0", "Rt"], rows)
 
 
-def earlier_forecasts(results: Results) -> Table:
+def earlier_forecasts(results: Results) -> TableBlock:
     outside = Cell(say("outside"), doubtful=True)
-    return Table.of(
+    return TableBlock.of(
         {
             say("Fitted"): _fitted_on(row.fitted_at),
             say("Period ending"): day(row.end, short=True),
@@ -164,7 +166,7 @@ def earlier_forecasts(results: Results) -> Table:
     )
 
 
-def published(checks: pd.DataFrame) -> Table:
+def published(checks: pd.DataFrame) -> TableBlock:
     rows, differs = [], Cell(say("differs"), doubtful=True)
     for row in checks.fillna({"reason": ""}).itertuples():
         within, printed = row.test == "within", number(row.printed, 5)
@@ -178,4 +180,4 @@ def published(checks: pd.DataFrame) -> Table:
                 say("Why it differs"): row.reason,
             }
         )
-    return Table.of(rows)
+    return TableBlock.of(rows)

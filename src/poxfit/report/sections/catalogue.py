@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from poxfit.language import ENGLISH, language, later, say, term
 from poxfit.report import wording
-from poxfit.report.blocks import Block, Brief, Section, Story, Text, Tone
+from poxfit.report.blocks import Block, Brief, BriefSection, Story, Text, Tone
 from poxfit.report.results import Results, diseases
 from poxfit.report.sections import beds, caveats, changes, doses, measures, places, situation
 from poxfit.report.sections.subject import Room, Subject, subjects
@@ -14,29 +14,29 @@ from poxfit.report.sections.subject import Room, Subject, subjects
 UNNAMED = "main"  # the analysis of a file that names no place
 
 
-class Entry(NamedTuple):
+class SectionEntry(NamedTuple):
     page: int  # of the brief
     title: str
     write: Callable[[Subject], Iterable[Block]]  # if it gives nothing, the section is left out
 
 
 SECTIONS = {
-    "answer": Entry(1, "", situation.answer),
-    "curve": Entry(1, "", situation.curve),
-    "figures": Entry(1, "", situation.figures),
-    "places": Entry(1, later("Where to look first"), places.places),
-    "measures": Entry(2, later("What measures would do"), measures.measures),
-    "beds": Entry(2, later("Is there room for everyone?"), beds.beds),
-    "doses": Entry(2, later("Where the doses go"), doses.doses),
-    "changes": Entry(2, later("What changed since last time"), changes.changes),
-    "caveats": Entry(2, later("What could make this wrong"), caveats.caveats),
+    "answer": SectionEntry(1, "", situation.answer),
+    "curve": SectionEntry(1, "", situation.curve),
+    "figures": SectionEntry(1, "", situation.figures),
+    "places": SectionEntry(1, later("Where to look first"), places.places),
+    "measures": SectionEntry(2, later("What measures would do"), measures.measures),
+    "beds": SectionEntry(2, later("Is there room for everyone?"), beds.beds),
+    "doses": SectionEntry(2, later("Where the doses go"), doses.doses),
+    "changes": SectionEntry(2, later("What changed since last time"), changes.changes),
+    "caveats": SectionEntry(2, later("What could make this wrong"), caveats.caveats),
 }
 
 
 def story(subject: Subject) -> Story:
     """Each section tells what the stages that are done can tell."""
     sections = [
-        Section(name, entry.title and say(entry.title), blocks, entry.page)
+        BriefSection(name, entry.title and say(entry.title), blocks, entry.page)
         for name, entry in SECTIONS.items()
         if (blocks := list(entry.write(subject)))
     ]
@@ -53,7 +53,7 @@ def brief(every: Sequence[Results], today: date, on_paper: bool = True) -> Brief
         notes.append(say("This text was translated by a language model."))
     stories = [story(each) for each in told]
     if told[0].room is Room.SHARED:
-        always = Section("caveats", say(SECTIONS["caveats"].title), caveats.always(), 2)
+        always = BriefSection("caveats", say(SECTIONS["caveats"].title), caveats.always(), 2)
         stories.append(Story("", say("Everywhere"), [always]))
     return Brief(
         title=_title(every, told),

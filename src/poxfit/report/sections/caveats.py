@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from poxfit.language import later, say, spaced
-from poxfit.notices import Code, Notice, Severity
+from poxfit.notices import Notice, NoticeCode, Severity
 from poxfit.notices.fit import FitCode
 from poxfit.report.blocks import Block, Text, Tone
 from poxfit.report.results import Results
@@ -12,7 +12,7 @@ from poxfit.report.wording import plain
 
 MOST_OF_PLACES = 12  # each place has the rest in its own story
 # For notices whose own sentence is written for a modeller.
-_IN_PLAIN_WORDS: dict[Code, str] = {
+_IN_PLAIN_WORDS: dict[NoticeCode, str] = {
     FitCode.PRESET_ASSUMED: later(
         "The kind of disease was not given, so Rt and the measures assume “{preset}”."
     ),

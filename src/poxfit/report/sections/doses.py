@@ -15,7 +15,7 @@ from poxfit.interventions.allocation.result import (
 )
 from poxfit.language import later, say, spaced
 from poxfit.report import wording
-from poxfit.report.blocks import Block, Cell, Table, Text, Tone
+from poxfit.report.blocks import Block, Cell, TableBlock, Text, Tone
 from poxfit.report.charts.chart import Chart
 from poxfit.report.charts.colours import BLUE, GREY, ORANGE
 from poxfit.report.charts.ticks import count_ticks
@@ -96,11 +96,11 @@ def _sends(plan: Allocation, most: int) -> str:
     )
 
 
-def _plans(plan: Allocation) -> Table:
+def _plans(plan: Allocation) -> TableBlock:
     outcome = spaced(plan.avert)
     averted = say("{outcome} averted by {day}", outcome=outcome, day=day(plan.horizon, True))
     soon = say("Share of {outcome} averted by {day}", outcome=outcome, day=day(plan.soon, True))
-    return Table.of(
+    return TableBlock.of(
         {
             say("Plan"): say(words),
             soon: wording.share(*numbers(score.share_soon)),
@@ -113,7 +113,7 @@ def _plans(plan: Allocation) -> Table:
     )
 
 
-def _parts(plan: Allocation) -> Table:
+def _parts(plan: Allocation) -> TableBlock:
     names = _names(plan)
     head = [say("Group") if plan.stratum else say("Place"), *map(say, PLANS.values())]
     head += [say("People"), say("Recent cases")]
@@ -123,7 +123,7 @@ def _parts(plan: Allocation) -> Table:
         [names[i], *(Cell(number(round(each[i])), each[i]) for each in columns)]
         for i in _order(plan)
     ]
-    return Table(head, rows, searchable=len(rows) > MOST_DRAWN)
+    return TableBlock(head, rows, searchable=len(rows) > MOST_DRAWN)
 
 
 def chart(plan: Allocation) -> Chart:

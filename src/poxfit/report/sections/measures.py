@@ -5,11 +5,11 @@ from datetime import date
 
 from poxfit.answers.measures import BestMeasure
 from poxfit.counts.counts import DEATHS
-from poxfit.interventions.result import Measure, ScenarioResult, Setting, Variant, Weighed
+from poxfit.interventions.result import GivenValue, Measure, ScenarioResult, Variant, Weighed
 from poxfit.language import later, say, spaced, term
 from poxfit.notices.scenarios import ScenarioCode
 from poxfit.report import wording
-from poxfit.report.blocks import Block, Table, Text, Tone
+from poxfit.report.blocks import Block, TableBlock, Text, Tone
 from poxfit.report.charts.measures import scenario_curves
 from poxfit.report.sections.subject import Subject
 from poxfit.report.wording import MISSING, day, estimate, numbers, people, plain, share
@@ -37,8 +37,8 @@ def measures(subject: Subject) -> Iterator[Block]:
         yield Text(
             say("Most likely, no measure averts a whole case by {end}.", end=day(result.horizon))
         )
-    ahead = Table.of(_ahead(result, each) for each in shown if each.share_soon)
-    back = Table.of(_looking_back(result, each) for each in shown if not each.share_soon)
+    ahead = TableBlock.of(_ahead(result, each) for each in shown if each.share_soon)
+    back = TableBlock.of(_looking_back(result, each) for each in shown if not each.share_soon)
     yield from filter(None, [ahead, back])
     yield from (Text(described(each, result.horizon), Tone.POINT) for each in shown)
     names = [each.measure.name for each in shown]
@@ -162,7 +162,7 @@ def described(found: Weighed, horizon: date) -> str:
     return " ".join(sentences)
 
 
-def _setting(setting: Setting) -> str:
+def _setting(setting: GivenValue) -> str:
     what = term(setting.about) or setting.parameter
     if setting.scaled:
         return say("{what} × {factor}", what=what, factor=wording.number(setting.value))

@@ -11,7 +11,7 @@ from poxfit.counts.parsing.places import other_names
 from poxfit.intervals import RECENT_DAYS
 from poxfit.language import later, say, spaced
 from poxfit.report import wording
-from poxfit.report.blocks import Block, Cell, Table, Text, Tone
+from poxfit.report.blocks import Block, Cell, TableBlock, Text, Tone
 from poxfit.report.charts.map import shaded_map
 from poxfit.report.charts.outlines import Outlines
 from poxfit.report.results import Results
@@ -39,7 +39,7 @@ def places(subject: Subject) -> Iterator[Block]:
     days = spans.pop() if len(spans) == 1 else RECENT_DAYS
     dated = len(_last_days(subject)) > 1
     rows = (_row(each, analyses[each.analysis], days, dated, tested) for each in every[:most])
-    yield Table.of(rows, searchable=subject.room is Room.PAGE)
+    yield TableBlock.of(rows, searchable=subject.room is Room.PAGE)
     notes = [say("Places are in order of the cases expected, per head if populations are known.")]
     if subject.situation:
         notes.append(say("Their forecasts add up to the whole's, though their middles need not."))

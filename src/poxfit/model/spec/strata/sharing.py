@@ -24,7 +24,7 @@ WHOLE = "whole"  # stays that of the whole population through further strata
 _SUMS = ("+", "-")
 
 
-class Term(NamedTuple):
+class HomogeneousTerm(NamedTuple):
     expression: Expression
     degree: float
     as_written: bool = False  # it names a group, or mixes people: its author has done the sharing
@@ -45,11 +45,11 @@ class Sharing:
         lets = {name: each for name, each in definitions.items() if name in file.let}
         self.from_totals = dependents(file.totals, lets)
         plain = ["t", SHARE, *file.compartments, *file.parameters, *file.totals]
-        self.terms = {name: Term(named(name), 0) for name in plain}
-        self.terms |= {name: Term(named(name), 1) for name in (*people, SIZE)}
+        self.terms = {name: HomogeneousTerm(named(name), 0) for name in plain}
+        self.terms |= {name: HomogeneousTerm(named(name), 1) for name in (*people, SIZE)}
         for name, flows in file.totals.items():
             if all(file.flows[flow].is_tally for flow in flows):  # each group counts its own doses
-                self.terms[name] = Term(Expression(OWN_TOTAL, (named(name),)), 1)
+                self.terms[name] = HomogeneousTerm(Expression(OWN_TOTAL, (named(name),)), 1)
         self.definitions: dict[str, Expression] = {}  # shared out
         for name, expression in definitions.items():
             term = self.term(expression)
@@ -59,12 +59,12 @@ class Sharing:
     def shared(self, expression: Expression, degree: float) -> Expression:
         return self._raised(self.term(expression), degree)
 
-    def term(self, node: Expression) -> Term:
+    def term(self, node: Expression) -> HomogeneousTerm:
         operation = node.operation
         if operation == "name":
-            return self.terms.get(node.leaf, Term(node, 0, as_written=True))
+            return self.terms.get(node.leaf, HomogeneousTerm(node, 0, as_written=True))
         if not node.operands or operation in (WHOLE, SUMMED, "step"):
-            return Term(node, 0)
+            return HomogeneousTerm(node, 0)
         if operation == VARYING:
             return self.term(node.operands[0])._replace(expression=node)
         if operation in (*_SUMS, "min", "max"):
@@ -81,9 +81,9 @@ class Sharing:
             degree *= power
         elif operation != "negate":
             operands, degree = [self._raised(part, 0) for part in parts], 0
-        return Term(Expression(operation, tuple(operands)), degree, as_written)
+        return HomogeneousTerm(Expression(operation, tuple(operands)), degree, as_written)
 
-    def _raised(self, term: Term, degree: float) -> Expression:
+    def _raised(self, term: HomogeneousTerm, degree: float) -> Expression:
         missing = degree - term.degree
         if term.expression == ZERO or not missing:
             return term.expression
@@ -95,14 +95,16 @@ class Sharing:
             factor = Expression("**", (factor, number(abs(missing))))
         return factor * term.expression if missing > 0 else term.expression / factor
 
-    def _alike(self, node: Expression) -> Term:
+    def _alike(self, node: Expression) -> HomogeneousTerm:
         """A sum, or a min or max, whose terms need one degree."""
         kinds = _SUMS if node.operation in _SUMS else (node.operation,)
         parts = [self.term(each) for each in _terms(node, kinds)]
         if kinds == _SUMS and parts[0].degree == 0 and self._is_parameters(parts[0].expression):
             # A common stock is drawn on by all groups together.
             parts = [
-                Term(p.expression.operands[0], 0) if p.expression.operation == OWN_TOTAL else p
+                HomogeneousTerm(p.expression.operands[0], 0)
+                if p.expression.operation == OWN_TOTAL
+                else p
                 for p in parts
             ]
         # The group's own number of people, such as its doses or its stock.
@@ -121,24 +123,24 @@ class Sharing:
                 return next(raised)
             return Expression(each.operation, tuple(map(rebuilt, each.operands)))
 
-        return Term(rebuilt(node), degree, any(part.as_written for part in parts))
+        return HomogeneousTerm(rebuilt(node), degree, any(part.as_written for part in parts))
 
     def _is_parameters(self, expression: Expression) -> bool:
         return expression.names <= self.file.parameters.keys()
 
-    def _beside(self, part: Term, own: Expression, operation: str) -> Term:
+    def _beside(self, part: HomogeneousTerm, own: Expression, operation: str) -> HomogeneousTerm:
         """A term from the `totals`, where it meets a group's own number of people."""
         expression = part.expression
         if part.degree or not expression.names & self.from_totals:
             return part
         if expression.leaf in self.file.totals:
-            return Term(Expression(OWN_TOTAL, (expression,)), 1)
+            return HomogeneousTerm(Expression(OWN_TOTAL, (expression,)), 1)
         if operation != "min":
             return part
         # What is left of a common stock goes to those who ask for it.
         self.mismatch += 1
         asked = Expression("max", (Expression(SUMMED, (own,)), number(1e-300)))
-        return Term(own / asked * expression, 1)
+        return HomogeneousTerm(own / asked * expression, 1)
 
 
 def _terms(node: Expression, kinds: tuple[str, ...]) -> Iterator[Expression]:

@@ -9,12 +9,12 @@ import math
 from llvmlite import ir
 
 from poxfit.model.solvers.jit.simd import Vector
-from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, UNDEFINED, Outbreak
+from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, UNDEFINED, StochasticSolver
 from poxfit.model.solvers.jit.stochastic.poisson import LATEST, mix
 from poxfit.model.spec.equations import Equations
 
 
-class ChainBinomial(Outbreak):
+class ChainBinomial(StochasticSolver):
     def __init__(self, module: ir.Module, equations: Equations) -> None:
         super().__init__(module, equations)
         self.rate, self.moving = self.code.rows(self.flows), self.code.rows(self.flows)

@@ -12,7 +12,7 @@ import math
 from llvmlite import ir
 
 from poxfit.model.solvers.jit.simd import Mask, Rows, Variables, Vector
-from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, UNDEFINED, Outbreak
+from poxfit.model.solvers.jit.stochastic.outbreak import ENDLESS, UNDEFINED, StochasticSolver
 from poxfit.model.solvers.jit.stochastic.poisson import LATEST, LEVELS, NEXT
 from poxfit.model.spec.equations import Equations
 
@@ -30,7 +30,7 @@ FIRST_WINDOW, LEAST_WINDOW = 0.01, 1e-13
 MOST_STEPS = 1e8  # in one run: some seconds' work
 
 
-class Gillespie(Outbreak):
+class Gillespie(StochasticSolver):
     def __init__(self, module: ir.Module, equations: Equations) -> None:
         super().__init__(module, equations)
         by_flow = (self.code.rows(self.flows) for _ in range(5))

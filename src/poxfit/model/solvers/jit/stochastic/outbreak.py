@@ -33,7 +33,7 @@ def _write_rates(module: ir.Module, equations: Equations) -> ir.Function:
     return code.function
 
 
-class Outbreak(Solver):
+class StochasticSolver(Solver):
     """For a method that supplies `step`. The states end with one for the outside, never empty."""
 
     ARGUMENTS = Solver.ARGUMENTS | {"keys": INDICES, "status": NUMBERS}  # keys seed each run
