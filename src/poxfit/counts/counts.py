@@ -334,7 +334,7 @@ class Counts:
         """A table like `to_frame`'s, which a user may have made or changed."""
         from poxfit.counts.frames import periods_in
 
-        periods = periods_in(frame, series)
+        periods = tuple(Period(*each) for each in periods_in(frame, STANDARD_SERIES, series))
         # The sentences are the public part, so those that are still there decide.
         coded = {sentence(n): n for n in map(Notice.from_json, frame.attrs.get("notices", []))}
         notices = [coded[text] for text in frame.attrs.get("understood", []) if text in coded]

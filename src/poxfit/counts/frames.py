@@ -1,19 +1,21 @@
 """The periods in a DataFrame that a user hands in."""
 
 from collections.abc import Iterable
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from poxfit.counts.counts import STANDARD_SERIES, Period
 from poxfit.errors import InputError
 
 
-def periods_in(frame: pd.DataFrame, further: Iterable[str]) -> tuple[Period, ...]:
+def periods_in(
+    frame: pd.DataFrame, always: Iterable[str], further: Iterable[str]
+) -> list[tuple[date | None, date, dict[str, float | None]]]:
     """Checked and in order of date, with the `further` series that the frame has."""
     if not isinstance(frame, pd.DataFrame) or not {"start", "end", "cases"} <= set(frame):
         raise InputError("counts: expected columns start, end and cases. Use poxfit.read_counts.")
-    series = list(dict.fromkeys([*STANDARD_SERIES, *(name for name in further if name in frame)]))
+    series = list(dict.fromkeys([*always, *(name for name in further if name in frame)]))
     try:
         table = frame.reindex(columns=["start", "end", *series])
         table.attrs = {}
@@ -37,11 +39,11 @@ def periods_in(frame: pd.DataFrame, further: Iterable[str]) -> tuple[Period, ...
             )
     if table.empty:
         raise InputError("counts: there are no periods. Check the file and the dates kept.")
-    return tuple(
-        Period(
+    return [
+        (
             None if pd.isna(start) else start.date(),
             end.date(),
             {n: None if pd.isna(v) else v for n, v in zip(series, numbers, strict=True)},
         )
         for start, end, *numbers in table.itertuples(index=False)
-    )
+    ]
