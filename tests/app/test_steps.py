@@ -106,6 +106,7 @@ def test_from_a_file_to_the_brief_and_to_next_week(start, visit, tmp_path):
     fit = project / "results/main/stages/fit.json"
     fitted = fit.stat().st_mtime_ns
     press(page, "5 What if")
+    expect(page.get_by_role("slider", name="Fewer contacts")).to_be_visible()  # step 4 has gone
     wait_for(page, "20% fewer contacts")
     curve = page.locator("figure").inner_html()
     page.get_by_role("slider", name="Fewer contacts").press("ArrowRight")
