@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 _NAMES = {
     *("analysis", "location", "scenario", "measures", "outcome", "output", "lever", "unit"),
@@ -22,24 +23,26 @@ def read_table(path: Path) -> pd.DataFrame:
     text = dict.fromkeys(_NAMES, str)
     table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
     for column in _NAMES.intersection(table):
-        quoted = [name for name in table[column].dropna().unique() if _QUOTED.match(name)]
-        table[column] = table[column].replace({name: name[1:] for name in quoted})
+        if quoted := [it for it in table[column].unique() if _QUOTED.match(str(it))]:
+            table[column] = table[column].replace({name: name[1:] for name in quoted})
     return typed(table)
 
 
 def typed(table: pd.DataFrame) -> pd.DataFrame:
     """A copy with timestamps for dates, empty text for a missing name, NaN for other blanks."""
     table = table.reset_index(drop=True).infer_objects()
-    for column in table:
-        known = table[column].dropna()
-        is_text = not pd.api.types.is_numeric_dtype(known)
+    for column, kind, known in zip(table, table.dtypes, table.count(), strict=True):
         if column in _NAMES:
-            table[column] = table[column].fillna("") if len(known) else ""
-        elif known.empty and column not in _DATES:
+            table[column] = table[column].fillna("") if known else ""
+        elif not known and column not in _DATES:
             table[column] = float("nan")
-        elif known.empty or (is_text and _ISO_DATE.match(str(known.iloc[0]))):
+        elif not known or (not is_numeric_dtype(kind) and _begins_with_date(table[column])):
             table[column] = pd.to_datetime(table[column], format="ISO8601").dt.as_unit("us")
     return table
+
+
+def _begins_with_date(column: pd.Series) -> bool:
+    return bool(_ISO_DATE.match(str(column[column.first_valid_index()])))
 
 
 def interval_columns(*names: str) -> list[str]:

@@ -69,6 +69,7 @@ def main() -> None:
         from poxfit.pipeline.processes import fork_server
 
         fork_server.start()
+        gc.set_threshold(1_000_000)  # more still with Snakemake, and the jobs work elsewhere
     try:
         app(one_pair_per_flag(sys.argv[1:]))
     except InputError as error:

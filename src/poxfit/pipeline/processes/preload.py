@@ -25,6 +25,14 @@ MODULES = (
 )
 
 
+def compile_templates() -> None:
+    """While the plan is being made, since the page is the last job and all else waits for it."""
+    from poxfit.report.html.markup import environment
+
+    for name in environment().list_templates(extensions=["html"]):
+        environment().get_template(name)
+
+
 def load_models() -> None:
     """Of the analyses in the run's plan. `run_of` keeps them."""
     import psutil
@@ -47,6 +55,7 @@ if __name__ == "__main__":
     for module in MODULES:
         if is_wanted(listener, patience=0):  # a run may have nothing to do
             import_module(module)
+    compile_templates()
     if is_wanted(listener):
         from poxfit.pipeline.jobs import main
 
@@ -54,3 +63,4 @@ if __name__ == "__main__":
         gc.freeze()
         gc.enable()
         serve(listener, main)
+    os._exit(0)  # the run waits for this, and Python would first take all its libraries apart

@@ -39,7 +39,8 @@ class Allowance:
 
     def grants(self, size: int) -> bool:
         fits = size <= self.left
-        self.left -= size * fits
+        if fits:
+            self.left -= size
         return fits
 
     def pictures(self, images: Mapping[str, Image]) -> dict[str, Picture]:
