@@ -1,7 +1,7 @@
 """poxfit beside its peers, in one run. Exits with 1 if a target is missed.
 
 pip install -r benchmarks/speed/requirements.txt
-python benchmarks/speed [solves] [chance] [fits] [growth] [limits] [districts] [waits]
+python benchmarks/speed [solves] [stochastic] [fits] [growth] [limits] [districts] [waits]
 """
 
 import os
@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-PARTS = ("solves", "chance", "fits", "growth", "limits", "districts", "waits")
+PARTS = ("solves", "stochastic", "fits", "growth", "limits", "districts", "waits")
 
 
 def run(part):

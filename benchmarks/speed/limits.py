@@ -73,7 +73,7 @@ def large_models():
         uses = {
             "equations": lambda m=model: m.simulate([1]),
             "stiff equations": lambda m=model: m.simulate([1], {"sigma": 1e9}),
-            "chance outbreaks": lambda m=model: m.sample([1], 1),
+            "stochastic simulation": lambda m=model: m.sample([1], 1),
         }
         firsts = ", ".join(f"{name} {timed(use)[0]:.1f} s" for name, use in uses.items())
         print(f"{len(model.compartments)} compartments, first use: {firsts}", flush=True)

@@ -262,12 +262,12 @@ def _check_pool(
 def _check_allocate(analysis: AnalysisSettings, model: Model, place: str) -> None:
     if not analysis.allocate:
         return
-    levels = None if analysis.has_places else stratum_to_split(model, analysis.strata or ())
-    check_allocate(model, analysis.allocate, levels, [*analysis.set, *analysis.uncertain], place)
+    groups = None if analysis.has_places else stratum_to_split(model, analysis.strata or ())
+    check_allocate(model, analysis.allocate, groups, [*analysis.set, *analysis.uncertain], place)
     if analysis.has_places and not analysis.pool:
         raise InputError(f"{place}: doses are split only among pooled places. Add `pool: true`.")
     one_place = isinstance(analysis.location, list) and len(set(analysis.location)) == 1
-    if one_place or not (analysis.pool or levels):
+    if one_place or not (analysis.pool or groups):
         raise InputError(
             f"{place}: there is nothing to split among. Give several places under `location`, "
             "with `pool: true`, or one place with `strata`."

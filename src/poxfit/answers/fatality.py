@@ -31,9 +31,9 @@ def fatality_ratio(counts: Counts, delay: tuple[float, float] | None) -> Fatalit
     due = np.array([_with_known_outcome(counts, mean * scale, sd * scale) for scale in scales])
     if deaths > due[DELAYS // 2]:
         return unknown.model_copy(update={"note": AnswerCode.MORE_DEATHS_THAN_CASES()})
-    levels = (np.arange(DRAWS) + 0.5) / DRAWS
+    probabilities = (np.arange(DRAWS) + 0.5) / DRAWS
     survivors = np.resize(np.maximum(due - deaths, 0), DRAWS)
-    low, high = np.quantile(stats.beta.ppf(levels, deaths + 0.5, survivors + 0.5), BAND)
+    low, high = np.quantile(stats.beta.ppf(probabilities, deaths + 0.5, survivors + 0.5), BAND)
     value = deaths / due[DELAYS // 2]
     found = FatalityRatio(value=value, low=low, high=max(high, value), crude=unknown.crude)
     return _allowing_for_unconfirmed(found, counts)

@@ -125,9 +125,9 @@ def group_table(fit: FittedModel, seen: Observations) -> pd.DataFrame:
 
     best = {name: value[0] for name, value in fit.best.values.items()}
     shares = {
-        (levels.name, level): float(share.evaluate(best))
-        for levels in record.strata
-        for level, share in zip(levels.names, levels.shares, strict=True)
+        (groups.name, group): float(share.evaluate(best))
+        for groups in record.strata
+        for group, share in zip(groups.names, groups.shares, strict=True)
     }
     for whole in wholes:
         for names in [*sorted(record.splits(whole), key=len), [whole]]:

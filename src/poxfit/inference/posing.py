@@ -109,10 +109,10 @@ def outbreak_start(counts: Counts) -> date | None:
 def freed_by_group(
     model: Model, choices: Choices, request: FitRequest, parts: Collection[str]
 ) -> Choices:
-    """Where these `parts` of series have counts, they may overrule the stated ratios of levels."""
+    """Where these `parts` of series have counts, they may overrule the stated ratios of groups."""
     record, estimated = model.stratification, dict(choices.estimated)
-    for levels in record.strata:
-        seen = [name for name in parts if levels.name in record.parts[name].strata]
+    for groups in record.strata:
+        seen = [name for name in parts if groups.name in record.parts[name].strata]
         wholes = {record.parts[name].series for name in seen}
         infections = model.hosts.infections if CASES in wholes else ()
         in_infections = _inputs(model, infections)
@@ -121,19 +121,19 @@ def freed_by_group(
         )
         reporting = expressions_in(tuple(model.file.observe[name] for name in seen))
         informed = informed.union(*(expression.names for expression in reporting))
-        stated = {n: record.parameters[n] for n, of in record.stated.items() if of == levels.name}
+        stated = {n: record.parameters[n] for n, of in record.stated.items() if of == groups.name}
         for name, own in stated.items():
             chosen = {*choices.fixed, *estimated} & set(own)
             if name in estimated and informed & set(own) and not chosen:
                 bounds = (request.estimate or {}).get(name) or model.quantities[own[0]].range
                 estimated |= dict.fromkeys(own, bounds or estimated[name])
-                # A whole that carries a change over time stays, in place of one of the levels.
-                del estimated[own[levels.largest] if model.quantities[name].varies else name]
+                # A whole that carries a change over time stays, in place of one of the groups.
+                del estimated[own[groups.largest] if model.quantities[name].varies else name]
         free = in_infections & {name for own in stated.values() for name in own} & set(estimated)
         if infections and request.estimate is None and not free:
             for name, of in record.susceptibility.items():
                 bounds = model.quantities[name].range
-                if of == levels.name and name not in choices.fixed and bounds:
+                if of == groups.name and name not in choices.fixed and bounds:
                     estimated[name] = bounds
     return replace(choices, estimated=estimated)
 

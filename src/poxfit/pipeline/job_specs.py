@@ -98,7 +98,7 @@ class Entry:
     @cached_property
     def _matrices(self) -> dict[str, str | None]:
         """The digest of each file that holds a mixing matrix, by its path."""
-        paths = (levels.matrix_file for levels in self.model.stratification.strata)
+        paths = (groups.matrix_file for groups in self.model.stratification.strata)
         return {path.as_posix(): text_file_digest(path) for path in paths if path}
 
     @property
@@ -113,11 +113,11 @@ class Entry:
         fitted = settings.model_dump(mode="json", include=set(MODEL_KEYS))
         # A record holds the analysis's matrices as numbers, and a copy of the model file's own.
         strata, beside_model = fitted.pop("strata") or {}, {}
-        for levels in self.model.stratification.strata:
-            if levels.matrix_file and levels.laid_over:
-                strata[levels.name] |= levels.inline()
-            elif levels.matrix_file:
-                beside_model[str(levels.stratum.mixing)] = text_file_digest(levels.matrix_file)
+        for groups in self.model.stratification.strata:
+            if groups.matrix_file and groups.laid_over:
+                strata[groups.name] |= groups.inline()
+            elif groups.matrix_file:
+                beside_model[str(groups.stratum.mixing)] = text_file_digest(groups.matrix_file)
         fitted |= {key: it for key, it in (("strata", strata), ("matrices", beside_model)) if it}
         fitted |= settings.fit_request_for(reading, self.model, self.seed).model_dump(mode="json")
         fitted |= {"pool": True, "shared": settings.shared} if pool else {}

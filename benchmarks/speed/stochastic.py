@@ -1,4 +1,4 @@
-"""Chance outbreaks beside libroadrunner's Gillespie: the same model, runs and times."""
+"""Stochastic simulations beside libroadrunner's Gillespie: the same model, runs and times."""
 
 import sys
 import tempfile
