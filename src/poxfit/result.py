@@ -3,12 +3,17 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, Field, PlainSerializer, PlainValidator, SkipValidation
 
 from poxfit.files import write_csv
 from poxfit.notices import Notice, NoticeCode
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+else:
+    DataFrame = object  # pydantic reads the annotations, and pandas loads only when it is wanted
 
 T = TypeVar("T")
 
@@ -47,8 +52,8 @@ class Lazy(Mapping[str, T]):
 class Result(BaseModel):
     """A stage that failed gives a bare Result with its `error`."""
 
-    # DataFrames by file name, without .csv. Empty where there is nothing to say.
-    tables: SkipValidation[Mapping[str, Any]] = Field(default={}, exclude=True, repr=False)
+    # By file name, without .csv. Empty where there is nothing to say.
+    tables: SkipValidation[Mapping[str, DataFrame]] = Field(default={}, exclude=True, repr=False)
     notices: list[StoredNotice] = []
     error: str | None = None
     bad_input: bool = False
@@ -64,8 +69,8 @@ class Result(BaseModel):
 
     @classmethod
     def load(cls, folder: Path, facts: Mapping[str, Any], tables: Iterable[str]) -> Self:
-        def read(name: str) -> Any:
-            from poxfit.tables import read_table  # pandas loads only when a table is wanted
+        def read(name: str) -> DataFrame:
+            from poxfit.tables import read_table
 
             return read_table(folder / f"{name}.csv")
 

@@ -5,13 +5,15 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import Field
+from pydantic import Field, SkipValidation
 
 from poxfit.inference.shared_prior import SharedPrior
 from poxfit.result import Result
 
 if TYPE_CHECKING:
     from poxfit.incidence.incidence import Incidence
+else:
+    Incidence = object  # pydantic reads the annotations, and the plan of a run must stay light
 
 POOL_FOLDER = "pool"
 
@@ -22,15 +24,18 @@ class Pool(Result):
     shared: dict[str, SharedPrior] = {}
     part_of_whole: dict[str, float] = {}  # of its median for the next four weeks
     first_case: dict[str, float] = {}  # the chance of one in them, where there has been none
-    source: Any = Field(default=None, exclude=True, repr=False)  # each Incidence, or their folder
+    # Each place's Incidence, or their folder.
+    source: SkipValidation[Mapping[str, Incidence] | Path] = Field(
+        default={}, exclude=True, repr=False
+    )
 
-    def source_of(self, name: str) -> "Incidence | Path | None":
+    def source_of(self, name: str) -> Incidence | Path | None:
         """None for a place without counts of cases."""
         if not isinstance(self.source, Path):
             return self.source.get(name)
         return path if (path := self.source / f"{name}.npz").exists() else None
 
-    def incidence_of(self, name: str) -> "Incidence | None":
+    def incidence_of(self, name: str) -> Incidence | None:
         from poxfit.incidence.storage import load
 
         return load(source) if isinstance(source := self.source_of(name), Path) else source
@@ -38,6 +43,7 @@ class Pool(Result):
     def save(self, folder: Path) -> dict[str, Any]:
         from poxfit.incidence.storage import save
 
+        assert not isinstance(self.source, Path)  # what was loaded is not saved again
         shutil.rmtree(folder / POOL_FOLDER, ignore_errors=True)
         for name, incidence in self.source.items():
             save(incidence, folder / POOL_FOLDER / f"{name}.npz")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import Field
+from pydantic import Field, SkipValidation
 
 from poxfit.answers.situation import Situation
 from poxfit.files import write_bytes
@@ -12,6 +12,8 @@ from poxfit.result import Result
 
 if TYPE_CHECKING:
     from poxfit.incidence.incidence import Incidence
+else:
+    Incidence = object  # pydantic reads the annotations, and the plan of a run must stay light
 
 INCIDENCE_FILE = "incidence.npz"
 INCIDENCE_TABLES = ("incidence", "nowcast", "forecast", "paths")
@@ -19,9 +21,9 @@ INCIDENCE_TABLES = ("incidence", "nowcast", "forecast", "paths")
 
 class Outbreak(Result):
     situation: Situation | None = None  # None where cases are not counted
-    source: Any = Field(default=None, exclude=True, repr=False)  # the Incidence, or its file
+    source: SkipValidation[Incidence | Path | None] = Field(default=None, exclude=True, repr=False)
 
-    def incidence(self) -> "Incidence | None":
+    def incidence(self) -> Incidence | None:
         from poxfit.incidence.storage import load
 
         if self.situation is None:

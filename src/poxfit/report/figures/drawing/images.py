@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 from xml.etree import ElementTree
 
-from pydantic import Field
+from pydantic import Field, SkipValidation
 
 from poxfit.files import write_bytes
 from poxfit.result import Lazy, Result
@@ -34,7 +34,7 @@ class Image:
 
 
 class Figures(Result):
-    images: Any = Field(default={}, exclude=True, repr=False)  # an Image by name
+    images: SkipValidation[Mapping[str, Image]] = Field(default={}, exclude=True, repr=False)
 
     def save(self, folder: Path) -> dict[str, Any]:
         shutil.rmtree(folder / "figures", ignore_errors=True)
