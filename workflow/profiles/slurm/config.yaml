@@ -7,7 +7,7 @@ latency-wait: 60
 keep-going: true
 rerun-incomplete: true
 
-# Jobs take seconds, so an analysis's stages go as one submission, and the last two as another.
+# Jobs take seconds, so an analysis's stages go as one submission, and the last three as another.
 groups:
   incidence: analysis
   fit: analysis
@@ -19,6 +19,7 @@ groups:
   capacity: analysis
   figures: analysis
   summary: report
+  brief: report
   report: report
 
 # default-resources:
