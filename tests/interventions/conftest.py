@@ -5,10 +5,10 @@ import pytest
 
 from poxfit.documents import validate
 from poxfit.incidence.incidence import Incidence, Status
-from poxfit.inference.fitted_model import FittedModel
+from poxfit.inference.fitted_model import FittedModel, stacked
 from poxfit.interventions.impact.estimate import Impact
 from poxfit.interventions.intervention import held_names, interventions_of, with_group_levers
-from poxfit.interventions.projection import Simulation, best_and_draws
+from poxfit.interventions.projection import Simulation
 from poxfit.interventions.settings import Scenario, levers_of
 from poxfit.model.draws import Draws
 from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
@@ -64,7 +64,7 @@ def runs():
 
     def solve(fit, scenarios, days):
         fit = with_group_levers(fit, levers_of(scenarios))
-        baseline = Simulation.of(fit.model, best_and_draws(fit), np.arange(days + 1.0))
+        baseline = Simulation.of(fit.model, stacked(fit.best, fit.draws), np.arange(days + 1.0))
         interventions = interventions_of(fit, scenarios).values()
         return [baseline, *(baseline.under(each, held_names(fit)) for each in interventions)]
 

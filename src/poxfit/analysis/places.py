@@ -1,6 +1,5 @@
 """The stages across an entry's places: from their counts to their parts of the whole, in order."""
 
-import numpy as np
 import pandas as pd
 
 from poxfit.analysis.run import Run
@@ -10,6 +9,7 @@ from poxfit.answers.pool import Pool
 from poxfit.answers.verdict import Verdict
 from poxfit.errors import InputError
 from poxfit.incidence import summaries
+from poxfit.incidence.estimate import stream
 from poxfit.incidence.places import add_up, chances_of_first_case, parts_of_median
 from poxfit.notices.answers import AnswerCode
 from poxfit.notices.notice import GeneralCode
@@ -27,7 +27,7 @@ def pool(entry: Run) -> Pool:
     }
     own = {name: each.assessment.incidence(on=whole) for name, each in places.items()}
     people = {name: each.results.reading.population for name, each in places.items()}
-    parts = add_up(whole, own, people, np.random.default_rng([entry.seed, *b"places"]))
+    parts = add_up(whole, own, people, stream(entry.seed, "places"))
     left_out = [name for name, each in entry.places.items() if each.name not in places]
     found = Pool(
         source={entry.name: whole} | parts,

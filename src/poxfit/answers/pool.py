@@ -3,17 +3,13 @@
 import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from pydantic import Field, SkipValidation
 
+from poxfit.answers.result import Incidence
 from poxfit.inference.shared_prior import SharedPrior
 from poxfit.result import Result
-
-if TYPE_CHECKING:
-    from poxfit.incidence.incidence import Incidence
-else:
-    Incidence = object  # pydantic reads the annotations, and the plan of a run must stay light
 
 POOL_FOLDER = "pool"
 

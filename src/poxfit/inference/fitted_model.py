@@ -22,10 +22,10 @@ from poxfit.observation.imported import IMPORTED_RATE, with_imported_cases
 def stacked(best: Draws, draws: Draws) -> Draws:
     """The best fit as the first draw, so that one solution serves both."""
     values = {name: np.append(value, draws.values[name]) for name, value in best.values.items()}
-    courses = {
-        name: PiecewiseLinear(course.times, np.vstack([course.values, draws.courses[name].values]))
-        for name, course in best.courses.items()
-    }
+    courses = {}
+    for name, course in best.courses.items():
+        rows = np.broadcast_to(draws.courses[name].values, (len(draws), len(course.times)))
+        courses[name] = PiecewiseLinear(course.times, np.vstack([course.values, rows]))
     return Draws(values, courses)
 
 

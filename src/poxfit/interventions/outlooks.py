@@ -11,10 +11,9 @@ import numpy as np
 
 from poxfit.counts.counts import CASES
 from poxfit.incidence.incidence import Incidence
-from poxfit.inference.fitted_model import FittedModel
+from poxfit.inference.fitted_model import FittedModel, stacked
 from poxfit.inference.transmission import rt_elasticity, rt_in, scaled, transmission_parameters
 from poxfit.interventions.paths import Paths, steered, typical_paths
-from poxfit.interventions.projection import best_and_draws
 from poxfit.interventions.settings import Outlook
 from poxfit.model.draws import Draws
 from poxfit.model.model import Model
@@ -48,7 +47,7 @@ class Future:
         chosen: np.ndarray | None = None,
     ) -> Self:
         """Places of one whole are given the same `chosen` paths, so that they add up."""
-        model, draws, now = fit.model, best_and_draws(fit), fit.clock.after(fit.end)
+        model, draws, now = fit.model, stacked(fit.best, fit.draws), fit.clock.after(fit.end)
         if chosen is not None:
             draws = draws.take(np.arange(len(chosen) + 1))
         if outlook == "mix" and incidence and CASES in model.counted and model.hosts.infections:

@@ -7,12 +7,10 @@ from typing import Self
 import numpy as np
 
 from poxfit.counts.counts import CASES
-from poxfit.inference.fitted_model import FittedModel
 from poxfit.interventions.intervention import Intervention, changed_by
 from poxfit.model.draws import Draws
 from poxfit.model.model import Model, Solution
 from poxfit.model.solvers.ode import TOLERANCE
-from poxfit.model.solvers.piecewise_linear import PiecewiseLinear
 from poxfit.observation.model import ObservationModel
 
 SAME_DOSES = 1e-6  # a smaller share of the doses given is the solver's error
@@ -112,16 +110,6 @@ class Simulation:
 def main_outcome(model: Model) -> str:
     """What measures are judged by: cases, or else the first total that the model counts, if any."""
     return CASES if CASES in model.counted else next(iter(model.counted), "")
-
-
-def best_and_draws(fit: FittedModel) -> Draws:
-    """The best values in row 0, then the draws."""
-    best, draws = fit.best, fit.draws
-    courses = {}
-    for name, course in draws.courses.items():
-        rows = np.broadcast_to(course.values, (len(draws), len(course.times)))
-        courses[name] = PiecewiseLinear(course.times, np.vstack([best.courses[name].values, rows]))
-    return Draws({n: np.append(best.values[n], v) for n, v in draws.values.items()}, courses)
 
 
 def values_at(model: Model, draws: Draws, time: float) -> dict[str, np.ndarray]:

@@ -8,11 +8,11 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from poxfit.inference.fitted_model import FittedModel
+from poxfit.inference.fitted_model import FittedModel, stacked
 from poxfit.interventions.changes import greatest_effort, pulled, with_changes
 from poxfit.interventions.intervals import interval
 from poxfit.interventions.intervention import Intervention, held_names, usable_levers, weekly_days
-from poxfit.interventions.projection import Simulation, best_and_draws, values_at
+from poxfit.interventions.projection import Simulation, values_at
 from poxfit.interventions.settings import Scenario
 from poxfit.model.analysis.disease_free import disease_free_state, infection_free_flows
 from poxfit.model.analysis.reproduction import effective_reproduction
@@ -39,7 +39,7 @@ def least_effort(fit: FittedModel) -> pd.DataFrame:
     model, rows = fit.model, []
     if not (model.file.levers and model.hosts.infections):
         return pd.DataFrame(columns=LEAST)
-    draws, frozen = best_and_draws(fit), _without_infection(model)
+    draws, frozen = stacked(fit.best, fit.draws), _without_infection(model)
     moments = {"start": fit.clock.start, "now": fit.end + timedelta(days=1)}
     for when, day in moments.items():
         time = fit.clock.time(day)

@@ -12,9 +12,9 @@ import numpy as np
 
 from poxfit.counts.counts import CASES
 from poxfit.incidence.incidence import Incidence, Status
-from poxfit.inference.fitted_model import FittedModel
+from poxfit.inference.fitted_model import FittedModel, stacked
 from poxfit.interventions.intervals import median
-from poxfit.interventions.projection import best_and_draws, values_at
+from poxfit.interventions.projection import values_at
 from poxfit.interventions.result import ChanceOver
 from poxfit.interventions.stochastic.branching import Branching, counts_people, ended_already
 from poxfit.model.model import Model, Values
@@ -44,7 +44,7 @@ def case_free_time(incidence: Incidence) -> tuple[date, date] | None:
 def chance_over(
     fit: FittedModel, incidence: Incidence, earliest_end: date | None
 ) -> ChanceOver | None:
-    model, draws, gap = fit.model, best_and_draws(fit), case_free_time(incidence)
+    model, draws, gap = fit.model, stacked(fit.best, fit.draws), case_free_time(incidence)
     if not (gap and CASES in model.counted and counts_people(model, draws)):
         return None
     last_case, until = gap
