@@ -121,7 +121,7 @@ def freed_by_group(
         )
         reporting = expressions_in(tuple(model.file.observe[name] for name in seen))
         informed = informed.union(*(expression.names for expression in reporting))
-        stated = {n: record.parameters[n] for n, of in record.stated.items() if of == groups.name}
+        stated = {n: groups.each(n) for n, of in record.stated.items() if of == groups.name}
         for name, own in stated.items():
             chosen = {*choices.fixed, *estimated} & set(own)
             if name in estimated and informed & set(own) and not chosen:

@@ -191,7 +191,6 @@ class Stratification:
     group_parameters: dict[str, str] = field(default_factory=dict)  # each with its whole
     stated: dict[str, str] = field(default_factory=dict)  # parameters with their stratum
     susceptibility: dict[str, str] = field(default_factory=dict)  # likewise
-    parameters: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the stated, by group
     one_way: set[str] = field(default_factory=set)  # flows that would in the end empty a group
     notices: list[Notice] = field(default_factory=list)
 

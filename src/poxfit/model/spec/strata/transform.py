@@ -276,7 +276,6 @@ class _Transform:
             if name in self.given:
                 whole, parts = splitter.stated(name, whole, self.given[name])
                 self.record.stated[name] = self.groups.name
-                self.record.parameters[name] = self.groups.each(name)
             elif name in splitter.split:
                 degree = splitter.sharing.term(named(name)).degree
                 parts = splitter.following(name, base, degree)
