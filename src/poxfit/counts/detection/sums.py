@@ -183,7 +183,7 @@ def find_subtotals(every: np.ndarray, present: np.ndarray, running: bool) -> lis
         is_complete = present[whole].all()
         counts = every if is_complete else every[:, present[whole]]
         totals = sums if is_complete else counts.sum(axis=1)
-        # A running total repeats itself, so only its rises are draft.
+        # A running total repeats itself, so only its rises are evidence.
         new = np.diff(np.sort(counts[whole]), prepend=0) if running else counts[whole]
         for parts, tried in _candidates(totals, whole):
             within = counts[parts]
