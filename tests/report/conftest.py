@@ -16,7 +16,6 @@ from pypdf import PdfReader
 
 import poxfit
 from poxfit.report.sections.catalogue import brief
-from poxfit.report.summary import summary_table
 from poxfit.report.writing import write
 
 CASES = [4, 7, 15, 24, 45, 71, 98, 124, 118, 101, 73, 52]
@@ -165,7 +164,7 @@ def written(tmp_path_factory):
 
     def document(kind, *every, checks=None):
         path = tmp_path_factory.mktemp("written") / f"report.{kind}"
-        write(path, every, summary_table(every), 7, checks, in_project=True)
+        write(path, every, 7, checks, in_project=True)
         if kind == "pdf":
             words = " ".join(page.extract_text() for page in PdfReader(path).pages)
         elif kind == "docx":

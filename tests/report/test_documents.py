@@ -124,7 +124,7 @@ def test_a_script_that_no_font_has_is_named_with_the_font_to_install(
     unfitted, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(fonts, "_installed", lambda: [])
-    (notice,) = write(tmp_path / "brief.pdf", [unfitted(location="አዲስ 北京")], None, 1)
+    (notice,) = write(tmp_path / "brief.pdf", [unfitted(location="አዲስ 北京")], 1)
     assert notice.code is ReportCode.FONT_MISSING
     assert notice.figures["fonts"] == ["Noto Sans CJK", "Noto Sans Ethiopic"]
 

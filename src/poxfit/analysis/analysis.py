@@ -101,12 +101,13 @@ class Analysis:
         """
         import pandas as pd
 
+        from poxfit.report.summary import summary_table
         from poxfit.tables import typed
 
         run, stage_of = self.run, STAGE_OF | {"draws": "fit", "summary": "answer"}
         stage = STAGES[stage_of[name := _known(name, stage_of, "table")]]
         if name == "summary":
-            return typed(self._summary_table())
+            return typed(summary_table(run.every()))
         if run.places and not stage.across and not (run.reading and name in OF_THE_WHOLE):
             parts = [
                 self._of(each).table(name).assign(location=place)
@@ -150,7 +151,7 @@ class Analysis:
             raise InputError(f"{path}: this is a folder. Give a file, such as report.html.")
         self.run.having("incidence")
         with speaking(self.run.terms.language):
-            said = write(Path(path), self.run.every(), self._summary_table(), self.run.seed)
+            said = write(Path(path), self.run.every(), self.run.seed)
             for line in sentences(said):
                 print(line, file=sys.stderr)
         return Path(path)
@@ -168,11 +169,6 @@ class Analysis:
         every = [each.results_of(stages) for each in self.run.places.values() or [self.run]]
         with speaking(self.run.terms.language):
             return short_summary(every)
-
-    def _summary_table(self) -> "pd.DataFrame":
-        from poxfit.report.summary import summary_table
-
-        return summary_table(self.run.every())
 
 
 def run_in_memory(name: str, terms: Terms, readings: list[PlaceCounts]) -> Run:

@@ -27,6 +27,7 @@ class RunStage:
     folders: tuple[Path, ...] = ()  # of figures
     after: tuple[str, ...] = ()  # other stages of the whole run, if they are planned
     reads: frozenset[str] = frozenset(STAGES)  # the analyses' stages that it waits for
+    gathers: bool = False  # it also stacks the tables that the analyses' stages mark `gathered`
     priority: int = 1
     mem_mb: int = 2000
     minutes: int = 15
@@ -36,8 +37,7 @@ class RunStage:
         return self.run.__name__
 
     def outputs(self, gathered: Iterable[str]) -> list[Path]:
-        """The summary also stacks the `gathered` tables."""
-        tables = gathered if self.run is summary else ()
+        tables = gathered if self.gathers else ()
         return [*self.files, *(RESULTS / f"{table}.csv" for table in tables)]
 
 
@@ -71,15 +71,13 @@ def summary(job: RunJob) -> None:
 
 
 def _write(paths: Iterable[Path], job: RunJob) -> None:
-    from poxfit.report.summary import summary_table
     from poxfit.report.writing import write
     from poxfit.tables import read_table
 
     every, checks = stored_results(job), read_table(CHECKS) if job.published else None
-    table = summary_table(every)
     with speaking(job.language):
         for path in paths:
-            for line in sentences(write(path, every, table, job.seed, checks, in_project=True)):
+            for line in sentences(write(path, every, job.seed, checks, in_project=True)):
                 print(line, file=sys.stderr)
 
 
@@ -106,7 +104,7 @@ RUN_STAGES = {
     each.name: each
     for each in (
         RunStage(published, (CHECKS,), (PUBLISHED_FIGURES,), reads=frozenset(), priority=6),
-        RunStage(summary, (SUMMARY, CHANGES), mem_mb=1000, minutes=5),
+        RunStage(summary, (SUMMARY, CHANGES), gathers=True, mem_mb=1000, minutes=5),
         # It draws its own charts, so it is written while the figures are.
         RunStage(brief, HANDOUTS, reads=frozenset(STAGES) - {"figures"}),
         RunStage(report, (PAGE,), after=("published", "summary", "brief")),

@@ -15,7 +15,6 @@ from poxfit.report.sections.catalogue import brief
 def write(
     path: Path,
     every: Sequence[Results],
-    summary: pd.DataFrame,
     seed: int,
     checks: pd.DataFrame | None = None,
     in_project: bool = False,
@@ -41,6 +40,7 @@ def write(
             write_bytes(path, workbook(every, today))
         case _:
             from poxfit.report.html.page import page
+            from poxfit.report.summary import summary_table
 
-            write_text(path, page(every, summary, seed, checks, in_project))
+            write_text(path, page(every, summary_table(every), seed, checks, in_project))
     return []

@@ -55,7 +55,8 @@ if __name__ == "__main__":
     for module in MODULES:
         if is_wanted(listener, patience=0):  # a run may have nothing to do
             import_module(module)
-    compile_templates()
+    if is_wanted(listener, patience=0):
+        compile_templates()
     if is_wanted(listener):
         from poxfit.pipeline.jobs import main
 
